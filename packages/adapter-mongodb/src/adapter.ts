@@ -53,7 +53,7 @@ export function adapterOn(
   async function lookUp(keys: readonly Key[], options: FindOptions): Promise<(Entity | undefined)[]> {
     const ids = keys.map(idOf)
     const found = new Map<string, Entity>()
-    for (const entity of await find({ _id: { $in: ids } }, () => ({ ...options, batchSize: ids.length + 1 }))) {
+    for (const entity of await find({ _id: { $in: ids } }, () => ({ batchSize: ids.length + 1, ...options }))) {
       found.set(entity._id, entity)
     }
     return ids.map((id) => found.get(id))
@@ -152,7 +152,7 @@ function indexFor({ kind }: KeyRange, byKind: Hint): Hint {
 }
 
 function keyedRowOf(entity: Entity): KeyedRow {
-  return { key: keyOf(entity), ...rowOf(entity) }
+  return { key: keyOf(entity), version: String(entity.version), data: entity.value }
 }
 
 function rowOf({ version, value }: Entity): Row {

@@ -2,7 +2,7 @@ import { KeytreeError } from '@keytree/key-core'
 import { type Check, failure, holds, type Write, withDeadline } from '@keytree/key-core/adapter'
 import type { Connection } from './connection.js'
 import { brokenIndex, isDenial, isIdClash, unavailable } from './failures.js'
-import { fieldsOf, idOf, operationOf } from './layout.js'
+import { documentOf, fieldsOf, idOf, operationOf } from './layout.js'
 import { Line } from './line.js'
 import { type Bounds, inSession } from './requests.js'
 import { commitEach, type Job, jobOf, transact } from './transactions.js'
@@ -14,10 +14,10 @@ export async function write(connection: Connection, writes: readonly Write[], ve
   const { key, data } = writes[0]!
   const send = (bounds: Bounds): Promise<unknown> =>
     writes.length === 1 && data !== undefined
-      ? collection.replaceOne({ _id: idOf(key) }, fieldsOf(key, version, data), { ...bounds, upsert: true })
+      ? collection.replaceOne({ _id: idOf(key) }, fieldsOf(key, version, data), { upsert: true, ...bounds })
       : collection.bulkWrite(
           writes.map((each) => operationOf(each, version)),
-          { ...bounds, ordered: false },
+          { ordered: false, ...bounds },
         )
   await inSession(connection, (bounds, answerTo) => answerTo(send(bounds))).catch((error: unknown) => {
     // Some of a batch may be applied when the rest is refused, unless all of it needs the same permission.
@@ -76,7 +76,7 @@ async function writeIf(
   const fields = fieldsOf(key, version, data)
   if (expected !== false) return Number((await collection.replaceOne(filter, fields, bounds)).matchedCount) === 1
   try {
-    await collection.insertOne({ _id, ...fields }, bounds)
+    await collection.insertOne(documentOf(_id, key, version, data), bounds)
     return true
   } catch (error) {
     if (isIdClash(error)) return false

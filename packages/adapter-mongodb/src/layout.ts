@@ -33,6 +33,10 @@ export function fieldsOf(key: Key, version: string, value: unknown): Omit<Entity
   return { kind: `${key.namespace}/${key.kind}`, version, value }
 }
 
+export function documentOf(_id: string, key: Key, version: string, value: unknown): Entity {
+  return { _id, kind: `${key.namespace}/${key.kind}`, version, value }
+}
+
 export function operationOf({ key, data }: Write, version: string): AnyBulkWriteOperation<Entity> {
   const filter = { _id: idOf(key) }
   if (data === undefined) return { deleteOne: { filter } }

@@ -3,7 +3,7 @@ import { type Check, failure, holds, isGuard, type Write } from '@keytree/key-co
 import type { AnyBulkWriteOperation, ClientSession, MongoError } from 'mongodb'
 import type { Connection } from './connection.js'
 import { brokenIndex, isIdClash, unavailable } from './failures.js'
-import { type Entity, fieldsOf, idOf, operationOf } from './layout.js'
+import { documentOf, type Entity, idOf, operationOf } from './layout.js'
 import type { Claim } from './line.js'
 import { inSession } from './requests.js'
 
@@ -44,7 +44,7 @@ export async function transact(connection: Connection, jobs: readonly Job[]): Pr
   const { collection } = connection
   if (jobs.every(looksNew)) {
     const documents = jobs.flatMap(({ writes, written, version }) =>
-      writes.map(({ key, data }, i) => ({ _id: written[i]!, ...fieldsOf(key, version, data) })),
+      writes.map(({ key, data }, i) => documentOf(written[i]!, key, version, data)),
     )
     try {
       return await inTransaction(connection, true, async (session, answerTo) => {

@@ -26,14 +26,17 @@ export interface Layout {
 /** With its braces escaped, a prefix ends at the first "{". A namespace has none, so no two names can collide. */
 export function layout(prefix: string): Layout {
   const head = prefix.replace(/[%{}]/g, encodeURIComponent)
+  let latest: { readonly namespace: string; readonly keys: NamespaceKeys } | undefined
   return {
     format: `${head}:{meta}:format`,
     namespaces: `${head}:{meta}:namespaces`,
     of(namespace) {
+      if (latest?.namespace === namespace) return latest.keys
       // Redis ignores an empty hash tag, hence the "@".
       const base = `${head}:{@${namespace}}:`
       const [values, paths, kinds] = [`${base}values`, `${base}paths`, `${base}kinds`]
-      return { values, paths, kinds, kind: `${base}kind:`, receipts: `${base}receipts:` }
+      latest = { namespace, keys: { values, paths, kinds, kind: `${base}kind:`, receipts: `${base}receipts:` } }
+      return latest.keys
     },
   }
 }

@@ -31,7 +31,7 @@ export function scannerOn(connected: () => Promise<Connection>, layout: Layout):
       const wanted = limit - rows.length
       const { found, entries } = await scanPlainly(connection, zrange(layout, rest, wanted), values, maxBytes)
       for (const [path, value] of entries) {
-        if (value !== null) rows.push({ key: keyFromPathText(range.namespace, path), ...rowOf(value) })
+        if (value !== null) rows.push(keyedRowOf(range, path, value))
       }
       const more = found === wanted || entries.length < found
       if (!more || rows.length === limit || (rows.length > 0 && entries.length < found)) return { rows, more }
@@ -43,14 +43,21 @@ export function scannerOn(connected: () => Promise<Connection>, layout: Layout):
   async function scanWithScript(range: KeyRange, limit: number, maxBytes: number): Promise<Scanned<string>> {
     const [index, ...args] = zrange(layout, range, limit)
     const keys = [index, layout.of(range.namespace).values]
-    const answer = await (await connected()).evaluate<string[]>(SCAN, keys, [maxBytes, ...args])
+    const [found, ...lists] = await (await connected()).evaluate<[string, ...string[][]]>(SCAN, keys, [
+      maxBytes,
+      ...args,
+    ])
+    const paths = found === '' ? [] : found.split(' ')
     const rows: KeyedRow<string>[] = []
     // A path with no value has lost it to eviction or to a hand, and then fails to decode, naming its key.
-    for (let i = 1; i < answer.length; i += 2) {
-      rows.push({ key: keyFromPathText(range.namespace, answer[i]!), ...rowOf(answer[i + 1]!) })
-    }
-    return { rows, more: rows.length === limit || rows.length < Number(answer[0]) }
+    for (const values of lists) for (const value of values) rows.push(keyedRowOf(range, paths[rows.length]!, value))
+    return { rows, more: rows.length === limit || rows.length < paths.length }
   }
 
   return scanBytes
+}
+
+function keyedRowOf({ namespace }: KeyRange, path: string, value: string): KeyedRow<string> {
+  const { version, data } = rowOf(value)
+  return { key: keyFromPathText(namespace, path), version, data }
 }

@@ -98,19 +98,22 @@ return ${OUTCOME.applied}
 
 /**
  * KEYS: an index and the values. ARGV: the size in bytes at which to stop, and then the arguments of ZRANGE. It answers
- * with the number of paths that it found, and then each path that fits with its value.
+ * with the paths that it found, with spaces between, and then with lists of the values of those that fit.
  */
 export const SCAN: Script = script(`
 local paths = redis.call('ZRANGE', KEYS[1], unpack(ARGV, 2))
-local answer, room = { #paths }, tonumber(ARGV[1])
+local answer, room = { table.concat(paths, ' ') }, tonumber(ARGV[1])
 -- A few at a time, so that the server copies few values that will not be sent.
 for first = 1, #paths, 32 do
   local values = redis.call('HMGET', KEYS[2], unpack(paths, first, math.min(first + 31, #paths)))
+  answer[#answer + 1] = values
   for i = 1, #values do
-    local at, value = first + i - 1, values[i] or ''
-    answer[2 * at], answer[2 * at + 1] = paths[at], value
-    room = room - #value
-    if room <= 0 then return answer end
+    local value = values[i]
+    if value then room = room - #value else values[i] = '' end
+    if room <= 0 then
+      values[i + 1] = nil
+      return answer
+    end
   end
 end
 return answer

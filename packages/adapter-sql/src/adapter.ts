@@ -3,7 +3,7 @@ import { allHold, applyWrites, checkAndWrite, holdInSnapshot } from './commits.j
 import { committer } from './committer.js'
 import type { Access, Dialect, Program } from './dialect.js'
 import { idOf } from './layout.js'
-import { countRange, keyOf, keysIn, listKinds, listNamespaces, rowOf, rowsOf, selectRange } from './queries.js'
+import { countRange, keyedRowOf, keysIn, listKinds, listNamespaces, rowOf, rowsOf, selectRange } from './queries.js'
 import { boundedScans } from './scans.js'
 import { beforeTheCall, recordFormat, setUp } from './set-up.js'
 
@@ -54,7 +54,7 @@ export function sqlAdapter(dialect: Dialect, { create, warnings }: Settings): Ad
     exists: (keys) => run(() => dialect.exists(keys)),
     async scan(range, limit) {
       const rows = await run(() => rowsOf(selectRange(dialect, `id, version, ${dialect.value} AS value`, range, limit)))
-      return rows.map((row) => ({ key: keyOf(row), ...rowOf(row) }))
+      return rows.map(keyedRowOf)
     },
     scanKeys: (range, limit) => run(() => keysIn(dialect, range, limit)),
     count: async (range, limit) => Number((await run(() => rowsOf(countRange(dialect, range, limit))))[0]!.total),

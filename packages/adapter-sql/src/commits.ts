@@ -85,6 +85,7 @@ function* rangesHold(dialect: Dialect, ranges: readonly RangeCheck[]): Program<b
     const { rows } = yield {
       sql: `SELECT id ${sql} AND version <> ? ORDER BY id${range.reverse ? ' DESC' : ''} LIMIT ?`,
       parameters: [...parameters, PLACEHOLDER, limit],
+      needsOwnPlan: true,
     }
     if (rows.length !== keys.length || rows.some((row, i) => !keyOf(row).equals(keys[i]))) return false
   }
@@ -104,5 +105,5 @@ export function* allHold(dialect: Dialect, checks: readonly Check[]): Program<bo
 
 /** Writers that take their locks in one order do not deadlock. */
 export function inLockOrder<Row extends Entity>(entities: Row[]): Row[] {
-  return entities.sort((a, b) => Buffer.compare(a.id, b.id))
+  return entities.sort((a, b) => (a.id < b.id ? -1 : 1))
 }

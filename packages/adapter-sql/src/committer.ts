@@ -1,8 +1,7 @@
 import { setImmediate } from 'node:timers'
 import { KeytreeError } from '@keytree/key-core'
 import { allHold, type Commit, checkAndWrite } from './commits.js'
-import type { Connection, Dialect } from './dialect.js'
-import { rowsOf } from './queries.js'
+import type { Connection, Dialect, Program, Statement } from './dialect.js'
 import { asPuts, ofOneRow } from './single-statements.js'
 
 // The most that is committed together. A larger commit goes alone.
@@ -36,9 +35,9 @@ export function committer(
     if (single) return [await run(single, 'write')]
     const { putAll } = dialect
     const puts = putAll && asPuts(commits, version)
-    const statement = puts && putAll.statement(puts.rows, puts.looksNew, nextVersion())
+    const statements = puts && putAll.statements(puts.rows, puts.looksNew, nextVersion())
     try {
-      if (statement) return await run(() => rowsOf(statement), 'commit').then(() => puts.included)
+      if (statements) return await run(() => inTurn(statements, puts.included), 'commit')
     } catch (error) {
       // It does not tell which row was not as expected, or whether that was one which nobody checks.
       if (!putAll!.isMismatch((error as Error).cause)) throw error
@@ -69,6 +68,11 @@ export function committer(
     new Promise((resolve) => {
       if (waiting.push({ checks, writes, resolve }) === 1) dialect.lock ? soon(flush) : Promise.resolve().then(flush)
     })
+}
+
+function* inTurn<T>(statements: readonly Statement[], result: T): Program<T> {
+  for (const statement of statements) yield statement
+  return result
 }
 
 /** Whether a request changed nothing, for a cause that may lie with only one of its commits. */

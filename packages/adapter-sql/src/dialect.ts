@@ -7,6 +7,8 @@ export type Parameter = string | number | Uint8Array
 export interface Statement {
   readonly sql: string
   readonly parameters: readonly Parameter[]
+  /** Set where the best plan depends on the parameters, so that one which is kept might be a bad one. */
+  readonly needsOwnPlan?: boolean | undefined
 }
 
 /** A result's rows, by column name. A statement that returns none gives only `changes`. */
@@ -75,10 +77,10 @@ export interface Dialect {
   /** Returns false, and changes nothing, unless the row has the version `expected`. */
   replace(entity: Entity, expected: string): Program<boolean>
   remove(keys: readonly Key[]): Program<void>
-  /** Stores all the rows in one statement, which fails whole if one is not as expected. */
+  /** Stores all the rows with no read, and fails whole if one is not as expected. On a server it is one statement. */
   readonly putAll?: {
     /** `undefined` if it has no statement for these rows. It may give any of them the version `spare` instead. */
-    statement(rows: readonly Put[], looksNew: boolean, spare: string): Statement | undefined
+    statements(rows: readonly Put[], looksNew: boolean, spare: string): Statement[] | undefined
     /** Whether a driver's error is that failure. */
     isMismatch(cause: unknown): boolean
   }

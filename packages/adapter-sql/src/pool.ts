@@ -11,14 +11,19 @@ export interface Pool {
   acquire(): Promise<Session>
   /** How many connections it has now. */
   size(): number
-  /** What an error says of its statement: it lost a race, it was refused, it met a standby, or the connection broke. */
-  verdict(error: unknown): 'conflict' | 'refused' | 'read-only' | 'broken'
+  /**
+   * What an error says of its statement: it lost a race, it was refused, or the connection broke. `unfit` is a refusal that
+   * another connection may not give, as that of a standby.
+   */
+  verdict(error: unknown): 'conflict' | 'refused' | 'unfit' | 'broken'
   /** Whether only a person can mend the cause, as with a wrong password or a missing permission. */
   isLasting(error: unknown): boolean
   close(): Promise<void>
 }
 
 export interface Session {
+  /** A statement to run before any other. It changes no data. */
+  readonly upkeep?: string | undefined
   /** A statement to run before a transaction. After it, `inTransaction` is up to date. */
   readonly prelude?: string | undefined
   /** Undoes the prelude. */
@@ -87,8 +92,10 @@ export function connectionOn(pool: Pool, timeout: number, warnings: Set<string>)
     const handBack = () =>
       isOwn && session.postlude ? command(session.postlude).then(session.release, session.destroy) : session.release()
     let begun = false
-    let mayApply = access === 'write'
+    let mayApply = false
     try {
+      if (session.upkeep) await command(session.upkeep)
+      mayApply = access === 'write'
       if (isOwn) {
         if (session.prelude !== undefined) await command(session.prelude)
         if (session.inTransaction()) throw new KeytreeError('UNAVAILABLE', NOT_NESTED)
@@ -116,7 +123,7 @@ export function connectionOn(pool: Pool, timeout: number, warnings: Set<string>)
         if (isLate) throw unavailable(error)
         return new Stale(unavailable(error))
       }
-      if (verdict === 'read-only' && (begun || !session.inTransaction())) {
+      if (verdict === 'unfit' && (begun || !session.inTransaction())) {
         session.destroy()
         return new Stale(unavailable(error))
       }

@@ -1,5 +1,12 @@
 import type { Key } from '@keytree/key-core'
-import { type KeyRange, keyFromPacked, packedBounds, type Row } from '@keytree/key-core/adapter'
+import {
+  BOOKKEEPING,
+  type KeyedRow,
+  type KeyRange,
+  keyFromPacked,
+  packedBounds,
+  type Row,
+} from '@keytree/key-core/adapter'
 import { pack } from '@keytree/key-core/tuple'
 import type { Dialect, Parameter, Program, Result, Statement } from './dialect.js'
 import { kindColumn } from './layout.js'
@@ -27,16 +34,18 @@ export function selectRange(dialect: Dialect, columns: string, range: KeyRange, 
   const { sql, parameters } = fromRange(dialect, range, columns === 'id' ? dialect.tableByKey : dialect.table)
   const direction = range.reverse ? ' DESC' : ''
   const order = `ORDER BY id${direction} LIMIT ${dialect.limit ?? '?'}`
-  return { sql: `SELECT ${columns} ${sql} ${order}`, parameters: [...parameters, limit] }
+  // The rows of a rare kind are best found by its index, and only bookkeeping has a place of its own in the other.
+  const needsOwnPlan = range.kind !== undefined && range.ancestor?.kind !== BOOKKEEPING
+  return { sql: `SELECT ${columns} ${sql} ${order}`, parameters: [...parameters, limit], needsOwnPlan }
 }
 
 /** One long value crosses a driver faster than a row for each key. */
 export function* keysIn(dialect: Dialect, range: KeyRange, limit: number): Program<Key[]> {
-  const { sql, parameters } = selectRange(dialect, 'id', range, limit)
+  const { sql, parameters, needsOwnPlan } = selectRange(dialect, 'id', range, limit)
   const joined = dialect.joinedIds?.(range.reverse ? 'id DESC' : 'id')
-  if (!joined) return (yield { sql, parameters }).rows.map(keyOf)
-  const ids = ((yield { sql: `SELECT ${joined} AS ids FROM (${sql}) AS page`, parameters }).rows[0]!.ids ??
-    []) as Uint8Array
+  if (!joined) return (yield { sql, parameters, needsOwnPlan }).rows.map(keyOf)
+  const ids = ((yield { sql: `SELECT ${joined} AS ids FROM (${sql}) AS page`, parameters, needsOwnPlan }).rows[0]!
+    .ids ?? []) as Uint8Array
   const keys: Key[] = []
   for (let start = 2, end = 0; start < ids.length; start = end + 2) {
     end = start + 256 * ids[start - 2]! + ids[start - 1]!
@@ -47,8 +56,9 @@ export function* keysIn(dialect: Dialect, range: KeyRange, limit: number): Progr
 
 export function countRange(dialect: Dialect, range: KeyRange, limit: number): Statement {
   const { sql, parameters } = fromRange(dialect, range, dialect.tableByKey)
-  if (limit === Infinity) return { sql: `SELECT count(*) AS total ${sql}`, parameters }
-  return { sql: `SELECT count(*) AS total FROM (SELECT 1 ${sql} LIMIT ?) AS head`, parameters: [...parameters, limit] }
+  if (limit === Infinity) return { sql: `SELECT count(*) AS total ${sql}`, parameters, needsOwnPlan: true }
+  const head = `(SELECT 1 ${sql} LIMIT ?) AS head`
+  return { sql: `SELECT count(*) AS total FROM ${head}`, parameters: [...parameters, limit], needsOwnPlan: true }
 }
 
 export function fromRange(dialect: Dialect, range: KeyRange, table: string): Statement {
@@ -89,6 +99,10 @@ export function* listKinds(dialect: Dialect, namespace: string): Program<string[
 
 export function rowOf({ version, value }: Record<string, unknown>): Row<string> {
   return { version: String(version), data: String(value) }
+}
+
+export function keyedRowOf(row: Record<string, unknown>): KeyedRow<string> {
+  return { key: keyOf(row), version: String(row.version), data: String(row.value) }
 }
 
 export function keyOf(row: Record<string, unknown>): Key {

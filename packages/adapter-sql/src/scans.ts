@@ -1,6 +1,6 @@
 import type { KeyRange, Scanned } from '@keytree/key-core/adapter'
 import type { Dialect, Program, Statement } from './dialect.js'
-import { keyOf, rowOf, selectRange } from './queries.js'
+import { keyedRowOf, selectRange } from './queries.js'
 
 const MAX_KINDS = 1000
 
@@ -20,8 +20,12 @@ export function boundedScans(dialect: Dialect): Scan {
     const addsUp = kindsWithLargeValues.has(range.kind)
     const late = addsUp ? isPastBudget(dialect, range, limit, maxBytes) : { sql: 'TRUE', parameters: [] }
     const value = `CASE WHEN ${dialect.valueBytes} > ? AND ${late.sql} THEN NULL ELSE ${dialect.value} END`
-    const { sql, parameters } = selectRange(dialect, `id, version, ${value} AS value`, range, limit)
-    const { rows } = yield { sql, parameters: [Math.ceil(maxBytes / limit), ...late.parameters, ...parameters] }
+    const { sql, parameters, needsOwnPlan } = selectRange(dialect, `id, version, ${value} AS value`, range, limit)
+    const { rows } = yield {
+      sql,
+      parameters: [Math.ceil(maxBytes / limit), ...late.parameters, ...parameters],
+      needsOwnPlan,
+    }
 
     const withheld = rows.findIndex((row) => row.value === null)
     if (withheld >= 0 && !addsUp) {
@@ -31,7 +35,7 @@ export function boundedScans(dialect: Dialect): Scan {
     }
     const page = withheld < 0 ? rows : rows.slice(0, withheld)
     return {
-      rows: page.map((row) => ({ key: keyOf(row), ...rowOf(row) })),
+      rows: page.map(keyedRowOf),
       more: withheld >= 0 || rows.length === limit,
     }
   }

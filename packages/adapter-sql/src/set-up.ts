@@ -1,7 +1,7 @@
 import { KeytreeError } from '@keytree/key-core'
 import { checkFormat } from '@keytree/key-core/adapter'
 import type { Connection, Dialect } from './dialect.js'
-import { FORMAT, FORMAT_ROW } from './layout.js'
+import { bytesOf, FORMAT, FORMAT_ROW } from './layout.js'
 import { rowsOf } from './queries.js'
 
 /** Tells whether the table has its format row. It reads first, so that a role with no right to create needs none. */
@@ -27,7 +27,7 @@ export function beforeTheCall(error: unknown): unknown {
 /** Throws if the format is another one. */
 async function hasFormat(dialect: Dialect, connection: Connection): Promise<boolean> {
   const sql = `SELECT ${dialect.value} AS value FROM ${dialect.table} WHERE id = ?`
-  const [row] = await connection.run(() => rowsOf({ sql, parameters: [FORMAT_ROW.id] }), 'read')
+  const [row] = await connection.run(() => rowsOf({ sql, parameters: [bytesOf(FORMAT_ROW.id)] }), 'read')
   if (row) checkFormat(String(row.value), FORMAT, `The table ${dialect.table}`)
   return row !== undefined
 }

@@ -1,7 +1,7 @@
 // The common commits need no transaction of their own, and so take one round trip.
 
-import { KeyMap } from '@keytree/key-core'
-import { isGuard } from '@keytree/key-core/adapter'
+import { type Key, KeyMap } from '@keytree/key-core'
+import { type Check, isGuard, packedText } from '@keytree/key-core/adapter'
 import { type Commit, inLockOrder } from './commits.js'
 import type { Dialect, Program, Put } from './dialect.js'
 import { entityOf } from './layout.js'
@@ -30,25 +30,41 @@ export interface Puts {
 
 /** The rows of commits that delete nothing, and check only what they write. `undefined` if there is any other. */
 export function asPuts(commits: readonly Commit[], version: string): Puts | undefined {
-  const rows = new KeyMap<Put>()
+  const rows: Put[] = []
+  /** Where each key's row is. One commit repeats no key, and so needs none. */
+  const places = commits.length > 1 ? new Map<string, number>() : undefined
   const included: boolean[] = []
   let looksNew = true
   for (const { checks, writes } of commits) {
-    const expectations = new KeyMap(checks.map(({ key, expected }) => [key, expected] as const))
-    const isIncluded = rows.size === 0 || !checks.some(({ key }) => rows.has(key))
+    const expectationOf = expectationsIn(checks, writes)
+    const isIncluded = !places?.size || !checks.some(({ key }) => places.has(packedText(key)))
     let matched = 0
     for (const { key, data } of writes) {
-      const expected = expectations.get(key)
-      if (data === undefined || expected === true) return undefined
-      if (expected !== undefined) matched++
-      if (expected || isGuard(key)) looksNew = false
+      const own = expectationOf(key)
+      if (data === undefined || own === true) return undefined
+      if (own !== undefined) matched++
+      if (own || isGuard(key)) looksNew = false
       if (!isIncluded) continue
-      const earlier = commits.length > 1 ? rows.get(key)?.expected : undefined
-      rows.set(key, Object.assign(entityOf(key, version, data), { expected: expected ?? earlier }))
+      const { id, kind, label } = entityOf(key, version, data)
+      const place = places?.get(id) ?? rows.length
+      places?.set(id, place)
+      rows[place] = { id, kind, label, version, value: data, expected: own ?? rows[place]?.expected }
     }
     if (matched < checks.length) return undefined
     if (matched === 0) looksNew = false
     included.push(isIncluded)
   }
-  return { rows: inLockOrder([...rows.values()]), included, looksNew }
+  return { rows: inLockOrder(rows), included, looksNew }
+}
+
+/** Most checks have the very object that a write has, and are then found without a look at the key's path. */
+function expectationsIn(
+  checks: Commit['checks'],
+  writes: Commit['writes'],
+): (key: Key) => Check['expected'] | undefined {
+  const byObject = new Map<Key, Check['expected']>()
+  for (const { key, expected } of checks) byObject.set(key, expected)
+  if (writes.filter(({ key }) => byObject.has(key)).length === checks.length) return (key) => byObject.get(key)
+  const byValue = new KeyMap(byObject)
+  return (key) => byValue.get(key)
 }

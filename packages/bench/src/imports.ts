@@ -72,7 +72,7 @@ export async function managedImport(backend: BackendName): Promise<Result[]> {
       { name: 'import', prepare, run: importAll },
       { name: '`putMany`', prepare, run: putAll, target: 0.5 },
     ]
-    const speed = await compare({ work, count: COUNT, check, contenders, rounds: 1, isCold: true })
+    const speed = await compare({ work, count: COUNT, check, contenders, rounds: 1, warmUps: 0 })
     return [
       ...speed,
       {

@@ -35,8 +35,8 @@ export interface Contest<Answer> {
   /** Keytree first. Where several have one name, the fastest counts. */
   readonly contenders: readonly Contender<Answer>[]
   readonly rounds?: number
-  /** Set where a round is so long that it needs none before it to warm up. */
-  readonly isCold?: boolean
+  /** How many rounds come first, and are not timed. Node compiles a function well only after thousands of calls. */
+  readonly warmUps?: number
 }
 
 /** A result for something of which less is better, and no more than the rival's is aimed for. */
@@ -57,22 +57,22 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!
 }
 
-/** Runs the contenders by turns, each round in another order, after a round to warm up. In a pair, only Keytree runs. */
+/** Runs the contenders by turns, each round in another order, after warming up. In a pair, only Keytree runs. */
 export async function compare<Answer>({
   work,
   count,
   check,
   contenders,
   rounds = 5,
-  isCold = false,
+  warmUps = 1,
 }: Contest<Answer>): Promise<Result[]> {
   const rates = contenders.map((): number[] => [])
   // A pair must tell a difference of a tenth from the noise.
   const last = QUICK ? 1 : SIDE ? Math.max(rounds, PAIRED_ROUNDS) : rounds
-  for (let round = isCold ? 1 : 0; round <= last; round++) {
+  for (let round = 1 - (QUICK ? Math.min(warmUps, 1) : warmUps); round <= last; round++) {
     await turn()
     for (const place of contenders.keys()) {
-      const index = ((round % 2 ? place : contenders.length - 1 - place) + (round >> 1)) % contenders.length
+      const index = ((round % 2 ? place : contenders.length - 1 - place) + Math.abs(round >> 1)) % contenders.length
       if (SIDE && index > 0) continue
       const { name, run, prepare, share = 1 } = contenders[index]!
       await prepare?.()

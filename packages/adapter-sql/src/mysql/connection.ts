@@ -3,6 +3,7 @@ import { KeytreeError } from '@keytree/key-core'
 import { loadDriver } from '@keytree/key-core/adapter'
 import type { Pool as DriverPool, PoolOptions } from 'mysql2/promise'
 import type { Parameter, Result } from '../dialect.js'
+import { COLUMN_COUNT } from '../layout.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, hangUp, killQuery } from './cancel.js'
 import type { Address } from './url.js'
@@ -26,10 +27,8 @@ interface Core extends Cancellable {
   readonly stream?: Socket
 }
 
-/** Rows come in one shape, whatever the pool's own settings. */
-const ROW_SHAPE = { rowsAsArray: false, nestTables: false, typeCast: true }
 /** Only a function takes the place of a pool's own function. */
-const UNCAST = { ...ROW_SHAPE, typeCast: (_: unknown, next: () => unknown) => next() }
+const uncast = (_: unknown, next: () => unknown) => next()
 
 const IN_TRANSACTION = 1
 /** The most that every platform takes as a `wait_timeout`. */
@@ -99,7 +98,7 @@ export async function openPool(
       core.stream?.unref()
       lent.release()
     }
-    return { ...session, release }
+    return Object.assign(session, { release })
   }
   return { ...poolOf(driver, timeout), acquire, close: () => driver.end() }
 }
@@ -113,7 +112,7 @@ export function poolOf(client: MysqlClient, timeout: number): Pool {
     name: 'MySQL',
     // Any level from READ COMMITTED up will do: a transaction first reads once it holds all its locks.
     begin: 'START TRANSACTION',
-    acquire: async () => ({ ...sessionOn(await borrow(pool)), prelude, postlude }),
+    acquire: async () => Object.assign(sessionOn(await borrow(pool)), { prelude, postlude }),
     size: () => (pool as { pool?: { _allConnections?: { length: number } } }).pool?._allConnections?.length ?? 10,
     verdict,
     isLasting(error) {
@@ -133,14 +132,15 @@ function borrow(pool: PromisePool): Promise<Lent> {
 
 function sessionOn(lent: Lent): Session {
   const core = coreOf(lent)
-  const shape = core.config && typeof core.config.typeCast !== 'function' ? ROW_SHAPE : UNCAST
+  const typeCast = core.config && typeof core.config.typeCast !== 'function' ? true : uncast
   let text = ''
   let status = 0
   return {
     async execute({ sql, parameters }) {
-      let count = 0
-      text = parameters.length === 0 ? sql : sql.replaceAll('?', () => literal(parameters[count++]!))
-      const [answer] = await lent.query({ sql: text, ...shape })
+      text = parameters.length === 0 ? sql : filledIn(sql, parameters)
+      // Rows come in one shape, whatever the pool's own settings.
+      const options = { sql: text, rowsAsArray: false, nestTables: false, typeCast }
+      const [answer] = await lent.query(options)
       if (Array.isArray(answer)) return { rows: answer as Result['rows'], changes: 0 }
       const { affectedRows, serverStatus } = answer as { affectedRows: number; serverStatus: number }
       status = serverStatus
@@ -160,12 +160,26 @@ function coreOf(lent: Lent): Core {
 function verdict(error: unknown): ReturnType<Pool['verdict']> {
   const { errno = 0, sqlState, fatal } = error as { errno?: number; sqlState?: string; fatal?: boolean }
   if (CONFLICTS.includes(errno)) return 'conflict'
-  if (READ_ONLY.includes(errno)) return 'read-only'
+  if (READ_ONLY.includes(errno)) return 'unfit'
   return fatal || !sqlState || sqlState.startsWith('08') || BREAKS.includes(errno) ? 'broken' : 'refused'
 }
 
 function secondsIn(milliseconds: number): number {
   return Math.min(Math.ceil(milliseconds / 1000), MAX_SECONDS)
+}
+
+/** Rows often share their kind and their version, so a field that is that of the row above is not encoded again. */
+function filledIn(sql: string, parameters: readonly Parameter[]): string {
+  const literals: string[] = []
+  let [text, at] = ['', 0]
+  for (const [i, parameter] of parameters.entries()) {
+    const isRepeat = i >= COLUMN_COUNT && parameter === parameters[i - COLUMN_COUNT]
+    literals.push(isRepeat ? literals[i - COLUMN_COUNT]! : literal(parameter))
+    const mark = sql.indexOf('?', at)
+    text += sql.slice(at, mark) + literals[i]!
+    at = mark + 1
+  }
+  return text + sql.slice(at)
 }
 
 /**

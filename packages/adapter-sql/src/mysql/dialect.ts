@@ -1,6 +1,7 @@
 import type { Key } from '@keytree/key-core'
+import { packedText } from '@keytree/key-core/adapter'
 import type { Connection, Dialect, Program, Result, Statement } from '../dialect.js'
-import { COLUMNS, type Entity, fieldsOf, idOf, kindColumn } from '../layout.js'
+import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf, kindColumn } from '../layout.js'
 
 /** Under MariaDB's default `max_allowed_packet`, 16 MiB, with room for base64. A plain batch never reaches it. */
 const MAX_STATEMENT_BYTES = 11 * 2 ** 20
@@ -59,17 +60,17 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
     },
 
     *lookUp(keys, columns) {
-      const ids = keys.map(idOf)
+      const ids = keys.map(packedText)
       const wanted = columns.map((column) => (column === 'value' ? `${value} AS value` : column))
       const selects = lists(ids).map((list) => `SELECT id, ${wanted} FROM ${tableByKey} WHERE id IN (${marks(list)})`)
-      const { rows } = yield { sql: selects.join(' UNION ALL '), parameters: ids }
+      const { rows } = yield { sql: selects.join(' UNION ALL '), parameters: ids.map(bytesOf) }
       return byId(ids, rows)
     },
 
     // InnoDB keeps values inside the primary index, so the other one is the smaller to search.
     *exists(keys) {
-      const ids = keys.map(idOf)
-      const groups = byKind(keys, ids)
+      const ids = keys.map(packedText)
+      const groups = byKind(keys, ids.map(bytesOf))
       const conditions = groups.map(([, ...members]) => `kind = ? AND id IN (${marks(members)})`)
       const sql = `SELECT id FROM ${tableByKind} WHERE ${conditions.join(' OR ')}`
       return byId(ids, (yield { sql, parameters: groups.flat() }).rows).map((row) => row !== undefined)
@@ -84,7 +85,7 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
 
     *replace({ id, version, value }, expected) {
       const sql = `UPDATE ${table} SET version = ?, value = ? WHERE id = ? AND version = ?`
-      return (yield { sql, parameters: [version, value, id, expected] }).changes === 1
+      return (yield { sql, parameters: [version, value, bytesOf(id), expected] }).changes === 1
     },
 
     *remove(keys) {
@@ -95,10 +96,10 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
     },
 
     putAll: {
-      statement(rows, looksNew) {
+      statements(rows, looksNew) {
         if (!looksNew || bySize(rows).length > 1) return undefined
         const { sql, parameters } = values(rows)
-        return { sql: `INSERT INTO ${table} ${sql}`, parameters }
+        return [{ sql: `INSERT INTO ${table} ${sql}`, parameters }]
       },
       isMismatch: (cause) => (cause as { errno?: number } | undefined)?.errno === 1062,
     },
@@ -110,7 +111,7 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
   }
 }
 
-function lists(ids: readonly Buffer[]): Buffer[][] {
+function lists<Id>(ids: readonly Id[]): Id[][] {
   return Array.from({ length: Math.ceil(ids.length / MAX_LIST) }, (_, i) => ids.slice(i * MAX_LIST, (i + 1) * MAX_LIST))
 }
 
@@ -149,8 +150,7 @@ function byKind(keys: readonly Key[], ids: readonly Buffer[]): Buffer[][] {
   return [...groups.values()]
 }
 
-function byId(ids: readonly Buffer[], rows: Result['rows']): (Record<string, unknown> | undefined)[] {
-  const text = (id: unknown) => (id as Buffer).toString('latin1')
-  const found = new Map(rows.map((row) => [text(row.id), row]))
-  return ids.map((id) => found.get(text(id)))
+function byId(ids: readonly string[], rows: Result['rows']): (Record<string, unknown> | undefined)[] {
+  const found = new Map(rows.map((row) => [(row.id as Buffer).toString('latin1'), row]))
+  return ids.map((id) => found.get(id))
 }

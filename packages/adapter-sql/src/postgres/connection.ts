@@ -4,6 +4,7 @@ import { loadDriver } from '@keytree/key-core/adapter'
 import type { Result } from '../dialect.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, canceller } from './cancel.js'
+import { isOutdated, Plans } from './plans.js'
 
 /** The part of a pg `Pool` that the adapter uses. */
 export interface PostgresClient {
@@ -50,7 +51,7 @@ export function poolOf(pool: PostgresClient, timeout: number, shared: boolean): 
     verdict(error) {
       const { code = '', severity } = error as { code?: string; severity?: string }
       if (code === '40001' || code === '40P01') return 'conflict'
-      if (code === '25006') return 'read-only'
+      if (code === '25006' || isOutdated(error as object)) return 'unfit'
       // Only a server's answer has a severity. These classes end the connection, or leave the outcome open.
       return severity === undefined || /^(?:08|57P|58|XX|40003|25P03)/.test(code) ? 'broken' : 'refused'
     },
@@ -93,18 +94,23 @@ function sessionOn(client: Lent, shared: boolean): Session {
     status = message.status
   }
   if (shared) extras.connection?.on('readyForQuery', onReady)
+  // Other code might drop the prepared statements of a shared connection.
+  const plans = shared ? undefined : plansOf(extras)
+  const upkeep = plans?.upkeep()
   return {
+    upkeep,
     // An empty statement is allowed even in a transaction that has failed.
     prelude: status === IDLE || !extras.connection ? undefined : '',
-    async execute({ sql, parameters }) {
-      let count = 0
-      const query = { text: sql.replaceAll('?', () => `$${++count}`), values: parameters as unknown[], types }
+    async execute(statement) {
+      const { sql, parameters } = statement
+      const query = { name: plans?.nameOf(statement), text: numbered(sql), values: parameters as unknown[], types }
       // pg garbles binary results, and no query can opt out of a client's setting, which it reads at once.
       const { binary } = extras
       if (binary) extras.binary = false
       const answer = client.query(query)
       if (binary) extras.binary = binary
       const { rows, rowCount } = await answer
+      if (sql === upkeep) plans!.note(sql, rows as Result['rows'])
       return { rows: rows as Result['rows'], changes: rowCount ?? 0 }
     },
     inTransaction: () => (status ?? IDLE) !== IDLE,
@@ -116,6 +122,28 @@ function sessionOn(client: Lent, shared: boolean): Session {
     },
     destroy: () => client.release(true),
   }
+}
+
+const plansByClient = new WeakMap<Extras, Plans>()
+
+function plansOf(client: Extras): Plans {
+  if (!plansByClient.has(client)) plansByClient.set(client, new Plans(client.processID))
+  return plansByClient.get(client)!
+}
+
+const MAX_TEXTS = 1000
+const texts = new Map<string, string>()
+
+/** The statement with `$1`, `$2` and so on for its parameters. */
+function numbered(sql: string): string {
+  let text = texts.get(sql)
+  if (text === undefined) {
+    let count = 0
+    text = sql.replaceAll('?', () => `$${++count}`)
+    if (texts.size === MAX_TEXTS) texts.clear()
+    texts.set(sql, text)
+  }
+  return text
 }
 
 /** Reads either form that the `bytea_output` setting can choose. */

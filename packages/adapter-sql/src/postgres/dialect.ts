@@ -1,6 +1,7 @@
 import type { Key } from '@keytree/key-core'
+import { packedText } from '@keytree/key-core/adapter'
 import type { Connection, Dialect, Parameter, Put, Statement } from '../dialect.js'
-import { COLUMNS, type Entity, fieldsOf } from '../layout.js'
+import { bytesOf, COLUMNS, type Entity, fieldsOf } from '../layout.js'
 import { byPosition, flagsAt } from '../queries.js'
 import { binaryArray } from './arrays.js'
 
@@ -32,7 +33,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
    */
   function putChecked(rows: readonly Put[], spare: string): Statement {
     const proposed = ({ expected, version }: Put) => (expected ? `=${expected}` : expected === false ? version : spare)
-    const [source, parameters] = manyRows(rows.map((row) => ({ ...row, version: proposed(row) })))
+    const [source, parameters] = manyRows(rows, proposed)
     const sql = `WITH written AS (
         INSERT INTO ${table} AS stored (${COLUMNS}) ${source}
         ON CONFLICT (id) DO UPDATE SET version = ?, value = excluded.value
@@ -97,7 +98,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
 
     *replace({ id, version, value }, expected) {
       const sql = `UPDATE ${table} SET version = ?, value = ? WHERE id = ? AND version = ?`
-      return (yield { sql, parameters: [version, value, id, expected] }).changes === 1
+      return (yield { sql, parameters: [version, value, bytesOf(id), expected] }).changes === 1
     },
 
     *remove(keys) {
@@ -105,7 +106,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
     },
 
     putAll: {
-      statement: (rows, looksNew, spare) => (looksNew ? putNew(rows) : putChecked(rows, spare)),
+      statements: (rows, looksNew, spare) => [looksNew ? putNew(rows) : putChecked(rows, spare)],
       isMismatch(cause) {
         const { code, message = '' } = Object(cause) as { code?: string; message?: string }
         return code === '23505' || (code === '22P02' && message.includes(MISMATCH))
@@ -127,22 +128,23 @@ function quoted(name: string): string {
 }
 
 function packedArray(keys: readonly Key[]): Buffer {
-  return binaryArray(
-    'bytea',
-    keys.map((key) => key.pack()),
-  )
+  return binaryArray('bytea', keys.map(packedText))
 }
 
-function manyRows(entities: readonly Entity[]): [string, Parameter[]] {
-  const column = (name: keyof Entity) => entities.map((entity) => entity[name])
+function manyRows<Row extends Entity>(
+  rows: readonly Row[],
+  versionOf: (row: Row) => string = ({ version }) => version,
+): [string, Parameter[]] {
+  const column = (type: Parameters<typeof binaryArray>[0], read: (row: Row) => string) =>
+    binaryArray(type, rows.map(read))
   return [
     'SELECT * FROM unnest(?::bytea[], ?::bytea[], ?::text[], ?::text[], ?::json[])',
     [
-      binaryArray('bytea', column('id')),
-      binaryArray('bytea', column('kind')),
-      binaryArray('text', column('label')),
-      binaryArray('text', column('version')),
-      binaryArray('json', column('value')),
+      column('bytea', ({ id }) => id),
+      column('bytea', ({ kind }) => kind),
+      column('text', ({ label }) => label),
+      column('text', versionOf),
+      column('json', ({ value }) => value),
     ],
   ]
 }

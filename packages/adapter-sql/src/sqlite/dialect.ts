@@ -1,17 +1,26 @@
 import type { Key } from '@keytree/key-core'
-import type { Connection, Dialect, Parameter } from '../dialect.js'
-import { COLUMNS, fieldsOf, idOf } from '../layout.js'
+import { packedText } from '@keytree/key-core/adapter'
+import type { Connection, Dialect, Parameter, Statement } from '../dialect.js'
+import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf } from '../layout.js'
 import { byPosition, flagsAt } from '../queries.js'
 
-/** Rows to a statement in a large batch. Each size would be prepared anew, so the rest go one by one. */
-const ROWS = 50
+/** The most rows to a statement. One of each size is kept prepared. */
+const ROWS = 25
 
 export function sqliteDialect(name: string, connect: () => Promise<Connection>): Dialect {
   const table = `"${name}"`
-  const insert = (rows: number, onConflict: string) =>
-    `INSERT INTO ${table} (${COLUMNS}) VALUES ${Array(rows).fill('(?, ?, ?, ?, ?)')} ON CONFLICT (id) DO ${onConflict}`
-  const overwrite = 'UPDATE SET version = excluded.version, value = excluded.value'
-  const [insertOne, upsertOne, upsertMany] = [insert(1, 'NOTHING'), insert(1, overwrite), insert(ROWS, overwrite)]
+
+  function inserts(ending: string): (entities: readonly Entity[]) => Statement[] {
+    const texts: string[] = []
+    return (entities) =>
+      Array.from({ length: Math.ceil(entities.length / ROWS) }, (_, i) => {
+        const part = entities.slice(i * ROWS, (i + 1) * ROWS)
+        texts[part.length] ??= `INSERT INTO ${table} (${COLUMNS}) VALUES ${part.map(() => '(?, ?, ?, ?, ?)')}${ending}`
+        return { sql: texts[part.length]!, parameters: fieldsOf(part) }
+      })
+  }
+  const [insertNew, insertOrSkip] = [inserts(''), inserts(' ON CONFLICT (id) DO NOTHING')]
+  const upserts = inserts(' ON CONFLICT (id) DO UPDATE SET version = excluded.version, value = excluded.value')
   const probes = `FROM json_each(?) AS wanted CROSS JOIN ${table} AS found ON found.id = substr(?, wanted.value >> 16, wanted.value & 65535)`
   return {
     manifest: {
@@ -58,36 +67,37 @@ export function sqliteDialect(name: string, connect: () => Promise<Connection>):
     },
 
     *upsert(entities) {
-      for (let at = 0; at < entities.length; ) {
-        const [sql, count] = entities.length - at >= ROWS ? [upsertMany, ROWS] : [upsertOne, 1]
-        yield { sql, parameters: fieldsOf(entities.slice(at, at + count)) }
-        at += count
-      }
+      for (const statement of upserts(entities)) yield statement
     },
 
     *insert(entity) {
-      return (yield { sql: insertOne, parameters: fieldsOf([entity]) }).changes === 1
+      return (yield insertOrSkip([entity])[0]!).changes === 1
     },
 
     *replace({ id, version, value }, expected) {
       const sql = `UPDATE ${table} SET version = ?, value = ? WHERE id = ? AND version = ?`
-      return (yield { sql, parameters: [version, value, id, expected] }).changes === 1
+      return (yield { sql, parameters: [version, value, bytesOf(id), expected] }).changes === 1
     },
 
     *remove(keys) {
       const sql = `DELETE FROM ${table} WHERE id = ?`
       for (const key of keys) yield { sql, parameters: [idOf(key)] }
     },
+
+    putAll: {
+      statements: (rows, looksNew) => (looksNew ? insertNew(rows) : undefined),
+      isMismatch: (cause) => /^UNIQUE constraint failed: \w+\.id$/.test(Object(cause).message),
+    },
   }
 }
 
 /** The packed keys end to end, and before that a list of where each starts and how long it is. */
 function probesFor(keys: readonly Key[]): Parameter[] {
-  const ids = keys.map((key) => key.pack())
+  const ids = keys.map(packedText)
   let end = 1
   const spans = ids.map(({ length }) => {
     end += length
     return (end - length) * 65_536 + length
   })
-  return [JSON.stringify(spans), Buffer.concat(ids)]
+  return [JSON.stringify(spans), bytesOf(ids.join(''))]
 }

@@ -60,14 +60,16 @@ async function enter(name: Name, backend: BackendName, setting: Setting, closers
   }
 }
 
-async function contest(title: Title, entrants: readonly Entrant[], count: number, rounds: number): Promise<Result[]> {
+async function contest(title: Title, entrants: readonly Entrant[], count: number, setting: Setting): Promise<Result[]> {
   const work = WORK[title]
   let items: unknown[] = []
   for (const { settle } of entrants) await settle()
   const results = await compare({
     work: title,
     count,
-    rounds,
+    rounds: Math.min(ROUNDS[setting], work.rounds ?? Number.POSITIVE_INFINITY),
+    // Behind the proxy, waiting takes most of the time.
+    warmUps: setting === 'latency' ? 1 : (work.warmUps ?? 1),
     contenders: entrants.map(({ name, crew, ledger }) => {
       const length = Math.ceil(name === 'Deno KV' ? count * SHARE_OF_DENO : count)
       return {
@@ -117,10 +119,10 @@ export async function applicationContests(
     for (const name of names) entrants.push(await enter(name, backend, setting, closers))
     const results = setting === 'latency' ? [await addedLatency('added round trip')] : []
     for (const title of titles) {
-      const { count, distantCount, hasLoop, target, rounds = Number.POSITIVE_INFINITY } = WORK[title]
+      const { count, distantCount, hasLoop, target } = WORK[title]
       const able = entrants.filter(({ name }) => name !== 'loop' || hasLoop)
       const size = sized((setting === 'latency' ? distantCount : count) * PACE[backend])
-      const found = await contest(title, able, size, Math.min(ROUNDS[setting], rounds))
+      const found = await contest(title, able, size, setting)
       results.push(...(setting === 'application' ? aimed(found, target) : found))
     }
     return results.map((result) => ({ ...result, work: `${TITLES[backend]}: ${result.work}` }))

@@ -16,6 +16,8 @@ export interface Work<Item = unknown> {
   readonly target?: number
   /** The most rounds, for work that takes some rival long. */
   readonly rounds?: number
+  /** Enough rounds for a few thousand calls. */
+  readonly warmUps?: number
   readonly hasLoop?: boolean
   /** Draws an item, and enters its effect in the ledger. */
   draw(ledger: Ledger): Item
@@ -29,6 +31,7 @@ const anyAccount = (ledger: Ledger) => 1 + ledger.random(FIRST_ACCOUNTS)
 function pages(ask: (accounts: Accounts, team: number) => Promise<Account[]>): Work<number> {
   return {
     count: 200,
+    warmUps: 15,
     distantCount: 40,
     target: 0.5,
     hasLoop: true,
@@ -53,6 +56,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   },
   '`put` of a new entity': {
     count: 160,
+    warmUps: 20,
     distantCount: 24,
     target: 0.45,
     hasLoop: true,
@@ -62,6 +66,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   },
   '`put` that overwrites': {
     count: 100,
+    warmUps: 10,
     distantCount: 24,
     draw: (ledger) => ledger.move(),
     perform: (accounts, items: readonly Account[]) =>
@@ -71,6 +76,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   'page by `where`': pages((accounts, team) => (accounts.pageByWhere ?? accounts.page)(team)),
   transfer: {
     count: 480,
+    warmUps: 6,
     distantCount: 240,
     target: 1,
     draw(ledger) {

@@ -121,22 +121,21 @@ export function entryText(fields: string, owner: Key): string {
   return fields + OWNER_MARK + pathOf(owner)
 }
 
+export function entryOf(owner: Key, tuple: Tuple): Pick<IndexEntry, 'key' | 'value'> {
+  const header = headerOf(owner.namespace, owner.kind, tuple.declaration)
+  const isClaim = tuple.declaration.sort === 'unique'
+  const text = isClaim ? tuple.text : entryText(tuple.text, owner) + (tuple.marks ? MARKS + tuple.marks : '')
+  const key = header.child(header.kind, nameOf(text))
+  return { key, value: isClaim ? entryText('', owner) : key.id === text ? null : text }
+}
+
 /** By the identity of their keys. */
 export function entriesOf(owner: Key, tuples: readonly Tuple[]): Map<string, IndexEntry> {
   const entries = new Map<string, IndexEntry>()
   for (const tuple of tuples) {
-    const header = headerOf(owner.namespace, owner.kind, tuple.declaration)
-    const isClaim = tuple.declaration.sort === 'unique'
-    const text = isClaim ? tuple.text : entryText(tuple.text, owner) + (tuple.marks ? MARKS + tuple.marks : '')
-    const key = header.child(header.kind, nameOf(text))
+    const { key, value } = entryOf(owner, tuple)
     const id = identity(key)
-    entries.set(id, {
-      id,
-      tuple,
-      owner,
-      key,
-      value: isClaim ? entryText('', owner) : key.id === text ? null : text,
-    })
+    entries.set(id, { id, tuple, owner, key, value })
   }
   return entries
 }

@@ -75,6 +75,10 @@ export class Readiness {
     return this.#preparing.get(place)
   }
 
+  isPrepared(namespace: string, kind: string): boolean {
+    return this.#recalled(namespace, kind) !== undefined && !this.#preparing.has(placeOf(namespace, kind))
+  }
+
   /** Runs work that changes the records. Nobody is told meanwhile to run a migration. */
   async whileBuilding<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#building++

@@ -57,7 +57,7 @@ export async function* textsOf(
 ): AsyncIterable<string[]> {
   async function resolved(keys: readonly Key[]): Promise<string[]> {
     const long = keys.filter((key) => overflowStart(key.stringId!) !== undefined)
-    if (long.length === 0) return keys.map((key) => key.stringId!).filter(isInside)
+    if (long.length === 0) return keys.map((key) => key.stringId!).filter((text) => isTight || isInside(text))
     const rows = await reader.read(long, call)
     const full = new Map(long.map((key, i) => [key, rows[i] ? String(catalog.decode(key, rows[i].data)) : '']))
     const texts = keys.map((key) => full.get(key) ?? key.stringId!).filter(isInside)
@@ -65,6 +65,7 @@ export async function* textsOf(
   }
   const isInside = (text: string) => compareUtf8(text, slice.start) >= 0 && compareUtf8(text, slice.end) < 0
 
+  const isTight = isExact(slice)
   const range = rangeOf(slice)
   let held: Key[] = []
   for await (const page of keyPages(reader, range ? [range] : [], Infinity, call, expected, sideBySide)) {

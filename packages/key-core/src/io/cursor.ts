@@ -1,5 +1,6 @@
 import { fromBase64, toBase64Url } from '../bytes/base64.js'
 import { checksum } from '../bytes/checksum.js'
+import { ByteWriter } from '../bytes/writer.js'
 import { KeytreeError } from '../errors.js'
 import { Key } from '../key/key.js'
 import { MAX_CURSOR_LENGTH } from '../limits.js'
@@ -8,6 +9,7 @@ import { MAX_CURSOR_LENGTH } from '../limits.js'
 // also covers a description of the range. A forged cursor can only narrow a range.
 
 const HEADER = 5
+const [cursors, positions, descriptions] = [new ByteWriter(), new ByteWriter(), new ByteWriter()]
 
 /** Which side of its position a cursor selects. */
 export interface Side {
@@ -36,7 +38,7 @@ export function readCursor(ranges: readonly string[], namespace: string | undefi
 }
 
 export function writeTextCursor(range: string, last: string, side: Side): string {
-  return sealed(range, new TextEncoder().encode(last), side)
+  return sealed(range, utf8Of(last, positions), side)
 }
 
 export function readTextCursor(ranges: readonly string[], cursor: unknown): string {
@@ -55,13 +57,19 @@ export function foreignCursor(): KeytreeError {
 }
 
 function sealed(range: string, position: Uint8Array, { isBackward, isInclusive }: Side): string {
-  const bytes = new Uint8Array(HEADER + position.length)
+  const bytes = cursors.reset().reserve(HEADER + position.length)
   bytes[0] = 1 + Number(isBackward) + 2 * Number(isInclusive)
   // A cursor for the next page is as release 1 wrote it, whose checksum leaves the first byte out.
-  const covered = bytes[0] === 1 ? range : bytes[0] + range
-  new DataView(bytes.buffer).setUint32(1, checksum(new TextEncoder().encode(covered), position))
+  const sum = checksum(utf8Of(bytes[0] === 1 ? range : bytes[0] + range, descriptions), position)
+  for (let i = 1; i < HEADER; i++) bytes[i] = sum >>> (32 - 8 * i)
   bytes.set(position, HEADER)
-  return toBase64Url(bytes)
+  return toBase64Url(bytes, HEADER + position.length)
+}
+
+/** The bytes last until the writer's next use. */
+function utf8Of(text: string, out: ByteWriter): Uint8Array {
+  out.reset().utf8(text)
+  return out.bytes.subarray(0, out.length)
 }
 
 function positionIn(ranges: readonly string[], cursor: unknown): Uint8Array {

@@ -1,7 +1,7 @@
 import { product } from '../bytes/arrays.js'
 import { show } from '../errors.js'
 import type { Key } from '../key/key.js'
-import { descending, fieldText, type Localize, MISSING } from '../values/fields.js'
+import { descending, fieldText, fieldTexts, type Localize, MISSING } from '../values/fields.js'
 import { elementsAt } from '../values/paths.js'
 import type { PropertyList } from './declarations.js'
 
@@ -21,11 +21,7 @@ export function indexListing(list: PropertyList, key: Key, value: unknown, local
   const ancestors: (Key | null)[] = [null]
   for (let each = list.listsSelf && key.isComplete ? key : key.parent; each; each = each.parent) ancestors.push(each)
   const columns = list.columns.map(({ path, isDescending }, i) => {
-    const texts = distinct(
-      elementsAt(path, key, value)
-        .map((element) => fieldText(element, localize))
-        .filter((text) => text !== undefined),
-    )
+    const texts = distinct(fieldTexts(elementsAt(path, key, value), localize))
     if (texts.length === 0 && i > 0) texts.push(MISSING)
     return isDescending ? texts.map(descending) : texts
   })

@@ -23,27 +23,22 @@ const LONG_GROUP = 32
 const LONG_OFFSET = 100
 
 /** The answer to a query: after its cursor or its offset, and up to its limit. */
-export async function* answerTo(
-  runner: Runner,
-  query: Query,
-  needsRows: boolean,
-  needsOrder = true,
-): AsyncIterable<Match[]> {
-  if (needsRows && query.offset >= LONG_OFFSET && !query.distinct) {
-    const best = (await plansOf(runner, query)).plans[0]!
-    if (best.sorted > query.order.length && wastesNothing(query, best)) return yield* afterOffset(runner, query)
-  }
-  if (!query.cursor?.isBackward) {
-    const isWhole = query.offset === 0 && !query.distinct && !query.cursor && !query.window
-    return yield* sliced(
-      forward(runner, query, query.cursor, query.offset + query.limit, needsRows, needsOrder || !isWhole),
-      query.offset,
-      query.limit,
-    )
-  }
-  // What a cursor for the page before selects, with no limit, is all that lies before it.
-  if (query.limit < Infinity) return yield (await before(runner, query, query.cursor, query.limit, needsRows)).reverse()
-  const isBefore = reachedBy(query.cursor, query.direction === 1 ? -1 : 1)
+export function answerTo(runner: Runner, query: Query, needsRows: boolean, needsOrder = true): AsyncIterable<Match[]> {
+  if (query.cursor?.isBackward) return backward(runner, query, query.cursor, needsRows)
+  if (needsRows && query.offset >= LONG_OFFSET && !query.distinct) return afterOffset(runner, query)
+  return onward(runner, query, needsRows, needsOrder)
+}
+
+function onward(runner: Runner, query: Query, needsRows: boolean, needsOrder: boolean): AsyncIterable<Match[]> {
+  const { offset, limit, cursor } = query
+  const isWhole = offset === 0 && !query.distinct && !cursor && !query.window
+  return sliced(forward(runner, query, cursor, offset + limit, needsRows, needsOrder || !isWhole), offset, limit)
+}
+
+/** What a cursor for the page before selects. With no limit, that is all that lies before it. */
+async function* backward(runner: Runner, query: Query, cursor: Cursor, needsRows: boolean): AsyncIterable<Match[]> {
+  if (query.limit < Infinity) return yield (await before(runner, query, cursor, query.limit, needsRows)).reverse()
+  const isBefore = reachedBy(cursor, query.direction === 1 ? -1 : 1)
   for await (const batch of forward(runner, query, undefined, Infinity, needsRows, true)) {
     yield batch.filter(({ position }) => isBefore(position))
     if (!isBefore(batch.at(-1)!.position)) return
@@ -52,6 +47,8 @@ export async function* answerTo(
 
 async function* afterOffset(runner: Runner, query: Query): AsyncIterable<Match[]> {
   const { offset, limit } = query
+  const best = (await plansOf(runner, query)).plans[0]!
+  if (best.sorted <= query.order.length || !wastesNothing(query, best)) return yield* onward(runner, query, true, true)
   for await (const [last] of sliced(forward(runner, query, undefined, offset, false, true), offset - 1, 1)) {
     const seek = { texts: textsIn(last!.position), key: last!.key, isInclusive: false }
     yield* sliced(forward(runner, query, seek, limit, true, true), 0, limit)
@@ -76,12 +73,12 @@ export async function inAnyOrder<Result>(
 }
 
 export async function pageOf(runner: Runner, asked: Query, size: number, needsRows: boolean): Promise<MatchPage> {
-  const query = extended(asked, { isPage: true })
-  const { cursor } = query
   // One more tells whether there is a page beyond.
+  const query = extended(asked, { isPage: true, limit: size + 1 })
+  const { cursor } = query
   const found: Match[] = []
   if (cursor?.isBackward) found.push(...(await before(runner, query, cursor, size + 1, needsRows)))
-  else for await (const batch of answerTo(runner, { ...query, limit: size + 1 }, needsRows)) found.push(...batch)
+  else for await (const batch of answerTo(runner, query, needsRows)) found.push(...batch)
   return pageFrom(query, found, size)
 }
 
@@ -127,13 +124,13 @@ async function* forward(
   if (!query.range) return
   const { window } = query
   const { plans, awaitsMigration } = await plansOf(runner, query)
-  const worth = (plan: Plan) => Number(!needsOrder && wastesNothing(query, plan))
+  const worth = (plan: Plan) => Number(wastesNothing(query, plan))
   const demand = extended(runner, {
     query,
     direction: query.direction,
     seek: window ? withinWindow(query, window, seek) : seek,
     expected: Math.max(1, expected),
-    plans: plans.toSorted((a, b) => worth(b) - worth(a)),
+    plans: needsOrder ? plans : plans.toSorted((a, b) => worth(b) - worth(a)),
     awaitsMigration,
     needsRows,
     needsOrder,

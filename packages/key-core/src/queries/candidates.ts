@@ -50,6 +50,7 @@ export function rankOf({ query, sorted }: Walk, texts: readonly string[], key: K
 
 /** Each way to pick one field for every fixed column. */
 export function prefixesOf({ fixed }: Fit): string[][] {
+  if (fixed.every(({ intervals }) => intervals.length === 1)) return [fixed.map(({ intervals }) => intervals[0]!.start)]
   return product(fixed.map(({ intervals }) => intervals.map(({ start }) => start)))
 }
 
@@ -76,8 +77,11 @@ export function seekWithin(
 }
 
 /** Merges sources by rank. They are read side by side, and each only when its candidates are needed. */
-export async function* merged(sources: readonly Source[], direction: 1 | -1): Source {
-  if (sources.length === 1) return yield* sources[0]!
+export function merged(sources: readonly Source[], direction: 1 | -1): Source {
+  return sources.length === 1 ? sources[0]! : interleaved(sources, direction)
+}
+
+async function* interleaved(sources: readonly Source[], direction: 1 | -1): Source {
   const compare = (a: string, b: string) => direction * compareUtf8(a, b)
   let heads = sources.map((source) => ({ pages: source[Symbol.asyncIterator](), held: [] as Candidate[] }))
   for (;;) {

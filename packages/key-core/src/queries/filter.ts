@@ -1,6 +1,6 @@
 import type { Key } from '../key/key.js'
 import type { Localize } from '../values/fields.js'
-import { fieldText } from '../values/fields.js'
+import { fieldTexts } from '../values/fields.js'
 import type { Path } from '../values/paths.js'
 import { elementsAt, hasProperties } from '../values/paths.js'
 import type { Intervals } from './intervals.js'
@@ -55,9 +55,7 @@ export function isImpossible(filter: Filter): boolean {
 
 /** The texts of the fields at a path. An object is no field. */
 export function textsAt(path: Path, { key, value, localize }: Subject): string[] {
-  return elementsAt(path, key, value)
-    .map((element) => fieldText(element, localize))
-    .filter((text) => text !== undefined)
+  return fieldTexts(elementsAt(path, key, value), localize)
 }
 
 export function comparisonsOn(filter: Filter, path: Path): Comparison[] {

@@ -16,7 +16,10 @@ export const EVERY_FIELD: Interval = { start: 'a', end: 'i' }
 
 /** These fields alone. */
 export function points(texts: readonly string[]): Intervals {
-  return [...new Set(texts)].sort(compareUtf8).map((start) => ({ start, end: pastFields(start) }))
+  return (texts.length > 1 ? [...new Set(texts)].sort(compareUtf8) : texts).map((start) => ({
+    start,
+    end: pastFields(start),
+  }))
 }
 
 /** The fields of the same type as this one. */

@@ -119,12 +119,18 @@ async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): 
       const { rank, isSingle, mayBeEarly } = inRange[i]!
       if (match === undefined) inVain++
       // It has another entry at its own place, or has moved since this one was read.
-      if (!match || !(mayBeEarly || match.position.startsWith(rank)) || !isReached(match.position)) continue
+      if (
+        !match ||
+        !(mayBeEarly || match.position === rank || match.position.startsWith(rank)) ||
+        !isReached(match.position)
+      )
+        continue
       if (!needsOrder && isSingle) {
         unheld.push(match)
         continue
       }
-      if (held.has(match.position) || (last !== undefined && compare(match.position, last) <= 0)) continue
+      if ((held.size > 0 && held.has(match.position)) || (last !== undefined && compare(match.position, last) <= 0))
+        continue
       if (isTotal && held.size === 0 && match.position === rank) {
         unheld.push(match)
         last = rank
@@ -135,9 +141,10 @@ async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): 
         held.set(match.position, keeps ? match : { key: match.key, position: match.position })
       }
     }
-    const ready = demand.needsRows
-      ? (await evaluated(demand, unheld, pace)).filter((match): match is Match => !!match)
-      : unheld
+    const ready =
+      demand.needsRows && !unheld.every((match) => 'value' in match)
+        ? (await evaluated(demand, unheld, pace)).filter((match): match is Match => !!match)
+        : unheld
     if (ready.length > 0) yield ready
     const { rank } = chunk.at(-1)!
     if (held.size > 0 && (rank !== passed || isTotal)) yield* release(rank)

@@ -2,7 +2,6 @@ import { compareUtf8 } from '../bytes/utf8.js'
 import { entryText } from '../indexes/entries.js'
 import type { Key } from '../key/key.js'
 import type { Column } from '../kinds/declarations.js'
-import { extended } from '../objects.js'
 import { ascending, descending } from '../values/fields.js'
 import { KEY_PATH } from '../values/paths.js'
 import type { Comparison, Filter, Subject } from './filter.js'
@@ -26,13 +25,14 @@ export interface Seek {
   readonly isInclusive: boolean
 }
 
-export function termOf(column: Column, filter: Filter): Term {
-  const comparisons = comparisonsOn(filter, column.path)
-  return extended(column, { comparison: comparisons.find(({ isEquality }) => !isEquality) ?? comparisons[0] })
+export function termOf({ path, isDescending }: Column, filter: Filter, floor?: string): Term {
+  const comparisons = comparisonsOn(filter, path)
+  return { path, isDescending, comparison: comparisons.find(({ isEquality }) => !isEquality) ?? comparisons[0], floor }
 }
 
 /** The order of a query that names none: by the properties that have ranges. */
 export function impliedOrder(filter: Filter): Column[] {
+  if (filter.length === 0) return []
   const names = new Map(
     filter.flatMap((each) => (each.type === 'comparison' && each.isRange ? [[each.path.text, each.path]] : [])),
   )
@@ -43,16 +43,21 @@ export function impliedOrder(filter: Filter): Column[] {
 /** The text of the element that an entity is sorted by; `undefined` if it has none. */
 export function sortText(term: Term, subject: Subject): string | undefined {
   const texts = eligibleTexts(term, subject)
-  if (texts.length === 0) return undefined
-  return term.isDescending ? descending(texts.reduce(later)) : texts.reduce(earlier)
+  return texts.length === 0 ? undefined : encoded(term, texts.reduce(term.isDescending ? later : earlier))
 }
 
 /** `undefined` if the entity lacks a property of the order. */
 export function positionOf(terms: readonly Term[], subject: Subject): string | undefined {
-  const texts = terms.map((term) => sortText(term, subject))
-  if (texts.includes(undefined)) return undefined
-  const raised = terms[0]?.floor === undefined ? undefined : firstFromFloor(terms, texts as string[], subject)
-  return entryText(raised ?? texts.join(''), subject.key)
+  const texts: string[] = []
+  let fields = ''
+  for (const term of terms) {
+    const text = sortText(term, subject)
+    if (text === undefined) return undefined
+    texts.push(text)
+    fields += text
+  }
+  const raised = terms[0]?.floor === undefined ? undefined : firstFromFloor(terms, texts, subject)
+  return entryText(raised ?? fields, subject.key)
 }
 
 /** Arrays give an entity several tuples. This is the first that is not below the floor; `firsts` is the first of all. */
@@ -67,7 +72,8 @@ function firstFromFloor([term, ...others]: readonly Term[], firsts: string[], su
 }
 
 function eligibleTexts({ path, comparison }: Term, subject: Subject): string[] {
-  return textsAt(path, subject).filter((text) => !comparison || includes(comparison.intervals, text))
+  const texts = textsAt(path, subject)
+  return comparison ? texts.filter((text) => includes(comparison.intervals, text)) : texts
 }
 
 /** The texts of the fields at the start of a position, or of an index entry. */

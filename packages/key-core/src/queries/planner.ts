@@ -1,5 +1,4 @@
 import type { Column, Declaration } from '../kinds/declarations.js'
-import { extended } from '../objects.js'
 import type { Path } from '../values/paths.js'
 import { checkedPath, KEY_PATH } from '../values/paths.js'
 import type { Comparison, Filter } from './filter.js'
@@ -11,7 +10,7 @@ import type { Query } from './query.js'
 export interface Index {
   readonly type: 'index' | 'unique' | 'native'
   readonly columns: readonly Column[]
-  readonly declaration?: Declaration
+  readonly declaration?: Declaration | undefined
 }
 
 type IsIndexed = (path: Path) => boolean
@@ -68,10 +67,13 @@ export function plansFor(query: Query, indexes: readonly Index[] | IsIndexed): P
     const budget = Math.floor((isNative ? MAX_NATIVE_STREAMS : MAX_STREAMS) / Math.max(1, filters.length))
     const options = filters.map((filter) => {
       const usable = isNative ? [nativeIndex(query, filter, budget, indexes)] : indexes
-      return usable.flatMap((index) => fitOf(query, filter, index, budget) ?? []).sort((a, b) => b.score - a.score)
+      return usable
+        .map((index) => fitOf(query, filter, index, budget))
+        .filter((fit) => fit !== undefined)
+        .sort((a, b) => b.score - a.score)
     })
     for (const isWanted of [() => true, isSorted, narrowsOnly]) {
-      const fits = options.flatMap((each) => each.find(isWanted) ?? [])
+      const fits = options.map((each) => each.find(isWanted)).filter((fit) => fit !== undefined)
       if (fits.length < filters.length) continue
       const sorted = Math.min(query.order.length + 1, ...fits.map((fit) => fit.sorted))
       ranked.push({ plan: { fits, sorted }, score: Math.min(...fits.map(({ score }) => score)) })
@@ -89,7 +91,7 @@ export function wastesNothing(query: Query, { fits }: Plan): boolean {
   return fits.every((fit) => fit.isCovering && (!query.ancestor || keepsToAncestor(fit)))
 }
 
-export function keepsToAncestor({ type, declaration, fixed, columns }: Omit<Fit, 'score'>): boolean {
+export function keepsToAncestor({ type, declaration, fixed, columns }: Fit): boolean {
   return type === 'native' || declaration?.list?.isScoped === true || fixed.length === columns.length
 }
 
@@ -102,6 +104,7 @@ const THE_KEY = checkedPath(KEY_PATH, '')
 
 /** The filter as an OR of filters, with as many of its ORs taken apart as is cheap; `undefined` if none is. */
 function branchesOf(filter: Filter): Filter[] | undefined {
+  if (!filter.some(({ type }) => type === 'or')) return undefined
   let branches: Filter[] | undefined
   for (let room = MAX_BRANCHES, rounds = 0; rounds < MAX_BRANCHES; rounds++) {
     const before: Filter[] = branches ?? [filter]
@@ -162,7 +165,7 @@ function fitOf(query: Query, filter: Filter, index: Index, budget: number): Fit 
   if (type === 'unique') {
     const claimsNothing = fixed.some(({ intervals }) => includes(intervals, 'a!'))
     if (fixed.length < columns.length || claimsNothing || isScoped) return undefined
-    return extended(index, { fixed, ranged, sorted: 0, isFlipped: false, isCovering: false, score: 50 })
+    return { type, columns, declaration, fixed, ranged, sorted: 0, isFlipped: false, isCovering: false, score: 50 }
   }
 
   let [next, sorted, isFlipped] = [fixed.length, 0, false]
@@ -187,11 +190,11 @@ function fitOf(query: Query, filter: Filter, index: Index, budget: number): Fit 
     !query.distinct?.some((term) => !query.order.includes(term)) &&
     filter.every((each) => each === ranged || fixed.includes(each as Comparison)) &&
     query.order.every(({ path }) => columns.some((column) => column.path.text === path.text))
-  const fit = extended(index, { fixed, ranged, sorted, isFlipped, isCovering })
-  const score =
+  const fit = { type, columns, declaration, fixed, ranged, sorted, isFlipped, isCovering, score: 0 }
+  fit.score =
     EQUALITY * (fixed.length + (query.ancestor && keepsToAncestor(fit) ? 1 : 0)) +
     (ranged ? RANGE : 0) +
     (sorted > query.order.length ? ORDER : sorted > 0 ? ORDER / 2 : 0) +
     (isCovering ? 0.25 : 0)
-  return extended(fit, { score })
+  return fit
 }

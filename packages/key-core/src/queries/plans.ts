@@ -1,4 +1,5 @@
 import type { Readiness } from '../indexes/readiness.js'
+import { joined } from '../io/batching.js'
 import type { Call } from '../io/call.js'
 import type { Catalog } from '../io/catalog.js'
 import type { Reader } from '../io/reader.js'
@@ -36,16 +37,17 @@ export async function plansOf({ reader, catalog, readiness, call }: Runner, quer
       (await readiness.status(namespace, kind!, undefined, call)) !== 'built'
     return { plans: awaitsMigration ? plansFor(query, []) : plans, awaitsMigration }
   }
-  const declared = (definition?.declarations ?? []).flatMap((declaration): Index[] => {
+  const declared: Index[] = []
+  for (const declaration of definition?.declarations ?? []) {
     const { sort, list, isExpiry } = declaration
     const lacksAncestor = list?.isScoped && !list.listsSelf && query.ancestor?.kind === kind
-    if (!list || lacksAncestor || (isExpiry && query.expiry !== 'sought')) return []
-    return [{ type: sort === 'unique' ? 'unique' : 'index', columns: list.columns, declaration }]
-  })
+    if (!list || lacksAncestor || (isExpiry && query.expiry !== 'sought')) continue
+    declared.push({ type: sort === 'unique' ? 'unique' : 'index', columns: list.columns, declaration })
+  }
   for (let usable = declared; ; ) {
     const plans = plansFor(query, usable)
     const before = usable
-    for (const declaration of new Set(plans.flatMap(({ fits = [] }) => fits.map((fit) => fit.declaration!)))) {
+    for (const declaration of new Set(joined(plans.map(({ fits = [] }) => fits.map((fit) => fit.declaration!))))) {
       const status = await readiness.status(namespace, kind!, declaration, call)
       // Of entities that share a unique value, only one has its claim.
       const isUsable = status === 'built' || (status === 'flawed' && declaration.sort === 'indexes')

@@ -11,6 +11,7 @@ import type { Column } from '../kinds/declarations.js'
 import { localizer } from '../kinds/tuples.js'
 import { checkedCount, checkedLimit, checkOptions } from '../options.js'
 import type { Localize } from '../values/fields.js'
+import type { Path } from '../values/paths.js'
 import { checkedPath, checkedSort, KEY_PATH } from '../values/paths.js'
 import { isPlainObject } from '../values/value.js'
 import type { Cursor } from './cursors.js'
@@ -71,9 +72,8 @@ export function checkedQuery({ scope, catalog, maxScanned }: Setting, input: Any
   }
   const keys = checkedKeys(scope, catalog, input)
   const localize = localizer(scope, keys.namespace)
-  const where = checkedWhere(input.where, (key, { text }) =>
-    localize(text === KEY_PATH ? scope.within(keys.namespace).place(key) : key),
-  )
+  const placed = (key: Key, { text }: Path) => (text === KEY_PATH ? scope.within(keys.namespace).place(key) : key)
+  const where = input.where === undefined ? [] : checkedWhere(input.where, (key, path) => localize(placed(key, path)))
   const terms = checkedOrder(input.orderBy, where).map((column) => termOf(column, where))
   const { order, isReversed } = decidingTerms(terms)
   // A property that is named after the key decides nothing, but an entity that lacks it is left out all the same.

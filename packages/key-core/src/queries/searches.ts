@@ -75,7 +75,7 @@ function queryOf(
   const textOf = (texts: readonly string[]) => texts.map((text, i) => encoded(columns[i]!, text)).join('')
   const query: Query = extended(checkedQuery(setting, { kind, namespace, reverse, limit }), {
     filter,
-    order: columns.map((each, i) => extended(termOf(each, filter), { floor: start?.[i] && encoded(each, start[i]) })),
+    order: columns.map((each, i) => termOf(each, filter, start?.[i] && encoded(each, start[i]))),
     ...((start || end) && { window: { start: textOf(start ?? []), end: end ? textOf(end) : LAST } }),
   })
   return cursor === undefined ? query : { ...query, cursor: checkedCursor(query, cursor) }

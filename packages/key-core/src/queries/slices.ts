@@ -17,11 +17,11 @@ export function headOf(query: Query, { columns, declaration }: Fit, texts: reado
 }
 
 /** The parts of an index that hold the query's entries with these leading fields, in ascending order. */
-export function slicesOf(query: Query, fit: Fit, prefix: readonly string[]): Slice[] {
+export function slicesOf(query: Query, fit: Fit, prefix: readonly string[], reverse = false): Slice[] {
   const header = headerOf(query.namespace, query.kind!, fit.declaration!)
   const indexed = { kind: query.kind, ancestor: query.ancestor }
   const spans = spansOf(query, fit, prefix).sort((a, b) => compareUtf8(a.start, b.start))
-  return spans.map((span) => ({ header, ...span, reverse: false, indexed }))
+  return spans.map(({ start, end }) => ({ header, start, end, reverse, indexed }))
 }
 
 function spansOf(query: Query, fit: Fit, prefix: readonly string[]): Interval[] {

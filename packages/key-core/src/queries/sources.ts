@@ -28,7 +28,7 @@ const LEAST_SHARE = 4
 /** The candidates of a plan, by rank; `undefined` if the backend declines it. */
 export function sourceOf(walk: Walk, { fits }: Plan): Source | undefined {
   if (!fits) return scanned(walk)
-  const parts = fits.flatMap((fit) => prefixesOf(fit).map((prefix) => ({ fit, prefix })))
+  const parts = joined(fits.map((fit) => prefixesOf(fit).map((prefix) => ({ fit, prefix }))))
   const share =
     parts.length > 1
       ? Math.max(LEAST_SHARE, Math.ceil((2 * Math.min(walk.expected, 512)) / parts.length))
@@ -40,7 +40,7 @@ export function sourceOf(walk: Walk, { fits }: Plan): Source | undefined {
   })
   if (sources.includes(undefined)) return undefined
   return merged(
-    [...sources.flatMap((each) => each!), ...(fits.some(({ type }) => type !== 'index') ? [staged(walk)] : [])],
+    [...joined(sources as Source[][]), ...(fits.some(({ type }) => type !== 'index') ? [staged(walk)] : [])],
     walk.direction,
   )
 }
@@ -103,9 +103,8 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
     const isPast = within.isWhole && !seek.isInclusive
     rest = reverse ? { start: FIRST, end: isPast ? low : high } : { start: isPast ? high : low, end: LAST }
   }
-  const slices = slicesOf(query, fit, prefix).flatMap((slice) =>
-    intersection([slice], [rest]).map((span) => ({ ...slice, ...span, reverse })),
-  )
+  const whole = slicesOf(query, fit, prefix, reverse)
+  const slices = joined(whole.map((slice) => intersection([slice], [rest]).map((span) => extended(slice, span))))
 
   const places = query.order.map(({ path }) => columns.findIndex((each) => each.path.text === path.text))
   // Of an array, the entry's element is surely the one that counts only if the query allows no other.
@@ -114,21 +113,40 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
     return !marks.includes(`${at}`) || (comparison === fit.fixed[at] && comparison?.intervals.length === 1)
   }
   const missing = columns.map((column) => encoded(column, MISSING))
-  function candidateOf(entry: string): Candidate[] {
+  const head = positionStart(walk, fit, prefix, places)
+  function candidateOf(entry: string): Candidate | undefined {
+    if (head !== undefined && entry.endsWith('!') && !missing.some((text) => entry.includes(text))) {
+      const position = entry.slice(head)
+      return { key: ownerOf(query.namespace, entry), rank: position, position, isSingle: isOnly }
+    }
     const fields = textsIn(entry).slice(declaration!.list!.isScoped ? 1 : 0)
     const [key, marks] = [ownerOf(query.namespace, entry), marksOf(entry)]
-    if (places.some((at) => at >= 0 && fields[at] === missing[at])) return []
+    if (places.some((at) => at >= 0 && fields[at] === missing[at])) return undefined
     const texts = places.map((at, i) => (at < 0 ? '' : recoded(columns[at]!, query.order[i]!, fields[at]!)))
     const isKnown = fit.isCovering && places.every((at, i) => isSure(at, i, marks))
     const rank = rankOf(walk, texts, key)
     const position = !isKnown ? undefined : walk.sorted > texts.length ? rank : entryText(texts.join(''), key)
-    return [{ key, rank, position, isSingle: isOnly && marks === '' }]
+    return { key, rank, position, isSingle: isOnly && marks === '' }
   }
   return slices.map(async function* (slice) {
     for await (const entries of textsOf(walk.reader, walk.catalog, slice, walk.expected, walk.call, walk.sideBySide)) {
-      yield joined(entries.map(candidateOf))
+      yield entries.map(candidateOf).filter((each) => each !== undefined)
     }
   })
+}
+
+/**
+ * Where the order is that of the last columns, an entry with no marks ends in its entity's position. This is where that
+ * starts. `places` has the column of each term.
+ */
+function positionStart(walk: Walk, fit: Fit, prefix: readonly string[], places: readonly number[]): number | undefined {
+  const { query, sorted } = walk
+  const first = fit.columns.length - places.length
+  const isTail = places.every(
+    (at, i) => at === first + i && fit.columns[at]?.isDescending === query.order[i]!.isDescending,
+  )
+  if (!fit.isCovering || sorted <= places.length || first > prefix.length || !isTail) return undefined
+  return headOf(query, fit, prefix.slice(0, first)).length
 }
 
 async function* claimed(

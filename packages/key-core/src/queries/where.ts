@@ -1,6 +1,7 @@
 import { afterPrefix } from '../bytes/utf8.js'
 import { KeytreeError, show } from '../errors.js'
 import { pastFields } from '../indexes/slices.js'
+import { joined } from '../io/batching.js'
 import { Key } from '../key/key.js'
 import { MAX_QUERY_DEPTH, MAX_QUERY_TERMS } from '../limits.js'
 import { propertyPath } from '../values/check.js'
@@ -30,7 +31,7 @@ export function checkedWhere(input: unknown, localize: (key: Key, path: Path) =>
     if (depth > MAX_QUERY_DEPTH)
       throw new KeytreeError('LIMIT_EXCEEDED', `A query nests at most ${MAX_QUERY_DEPTH} deep.`)
     if (Object.keys(where).length === 0) count(1)
-    const conditions = Object.entries(where).flatMap(([name, given]): Filter => {
+    const conditions = Object.entries(where).map(([name, given]): Filter => {
       const here = `${place}${propertyPath([name]).slice('value'.length)}`
       if (name === 'AND' || name === 'OR') {
         const branches = listOf(given, here).map((each, i) => filterOf(each, `${here}[${i}]`, depth + 1, isNested))
@@ -41,7 +42,7 @@ export function checkedWhere(input: unknown, localize: (key: Key, path: Path) =>
       if (isNested && name === KEY_PATH) refuse(here, "is the entity's, and cannot be inside some")
       return conditionsOf(checkedPath(name, place), given, here, depth)
     })
-    return withInequalitiesJoined(conditions)
+    return withInequalitiesJoined(joined(conditions))
   }
 
   function listOf(given: unknown, place: string): unknown[] {
@@ -96,7 +97,7 @@ export function checkedWhere(input: unknown, localize: (key: Key, path: Path) =>
     return refuse(place, `cannot be compared with ${show(value)}. It takes ${types}`)
   }
 
-  return input === undefined ? [] : filterOf(input, 'where', 1, false)
+  return filterOf(input, 'where', 1, false)
 }
 
 function comparison(path: Path, operator: string, texts: readonly string[]): Comparison {

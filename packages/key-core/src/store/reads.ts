@@ -23,6 +23,13 @@ export function reads(context: Context): Reads {
     return entry && catalog.isExpired(key, entry.value) ? undefined : entry
   }
 
+  /** Like the value of `entryOf`. Only a session needs the entry itself. */
+  function valueAt(key: Key, row: Row | undefined): unknown {
+    if (!row || context.observer) return entryOf(key, row)?.value
+    const value = catalog.decode(key, row.data)
+    return catalog.isExpired(key, value) ? undefined : value
+  }
+
   async function* sift<K extends Key>(
     keys: Iterable<K> | AsyncIterable<K>,
     wanted: boolean,
@@ -46,7 +53,7 @@ export function reads(context: Context): Reads {
       const call = begin(context, options)
       const key = complete(input)
       const row = (await engine.read([key], call))[0]
-      return entryOf(key, row)?.value
+      return valueAt(key, row)
     },
     async getEntry(input: Key, options?: CallOptions): Promise<Entry | undefined> {
       const call = begin(context, options)
@@ -57,7 +64,7 @@ export function reads(context: Context): Reads {
     async getMany(inputs: Iterable<Key>, options?: CallOptions): Promise<unknown[]> {
       const call = begin(context, options)
       const keys = mapBatch(inputs, complete)
-      return (await engine.read(keys, call)).map((row, i) => entryOf(keys[i]!, row)?.value)
+      return (await engine.read(keys, call)).map((row, i) => valueAt(keys[i]!, row))
     },
     async has(key, options) {
       const call = begin(context, options)

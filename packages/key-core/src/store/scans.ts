@@ -73,13 +73,10 @@ export function scans(context: Context): Scans {
   }
 
   async function plainPage({ reader, call }: Runner, query: Query, size: number): Promise<MatchPage> {
-    const rows: KeyedRow[] = []
-    for await (const page of rowPages(reader, plainRanges(query), size + 1, call)) rows.push(...page)
-    return pageFrom(
-      query,
-      rows.map((row) => ({ key: row.key, row, position: '' })),
-      size,
-    )
+    const found: Match[] = []
+    for await (const rows of rowPages(reader, plainRanges(query), size + 1, call))
+      for (const row of rows) found.push({ key: row.key, position: '', row })
+    return pageFrom(query, found, size)
   }
 
   return {

@@ -1,4 +1,5 @@
 import { hasCode } from '../errors.js'
+import type { Backend } from '../io/backend.js'
 import { groupedBy, inParallel, split } from '../io/batching.js'
 import { type Call, DETACHED } from '../io/call.js'
 import { isWorthIsolating, mayBeOfOne, restated } from '../io/failures.js'
@@ -54,6 +55,22 @@ export function writeMerged(services: Services, lists: readonly Job[][]): Promis
   const { maxBatchKeys, maxBatchBytes } = services.backend.manifest
   const parts = split(lists, maxBatchKeys, maxBatchBytes, (jobs) => jobs.at(-1)!.mutation.size)
   return inParallel(parts, (part) => writePart(services, part))
+}
+
+/** Writes a job whose key is complete, answers it, and then calls `done`. */
+export function writeOne(backend: Backend, job: Job, done: () => void): void {
+  job.isSent = true
+  backend.write([job.mutation], DETACHED).then(
+    () => {
+      job.resolve([job.key])
+      done()
+    },
+    (error: unknown) => {
+      job.isSent = false
+      job.fail(error)
+      done()
+    },
+  )
 }
 
 async function writePart(services: Services, part: readonly Job[][]): Promise<void> {

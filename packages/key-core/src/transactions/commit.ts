@@ -1,10 +1,9 @@
-import type { Check, RangeCheck } from '../contract/adapter.js'
+import type { RangeCheck } from '../contract/adapter.js'
 import { hasCode, KeytreeError, show } from '../errors.js'
 import type { Backend } from '../io/backend.js'
 import { inParallel } from '../io/batching.js'
 import { BOOKKEEPING } from '../io/bookkeeping.js'
 import type { Call } from '../io/call.js'
-import type { Mutation } from '../io/mutation.js'
 import { compareIn } from '../io/ranges.js'
 import { backOff, DEFAULT_ATTEMPTS } from '../io/waiting.js'
 import { identity } from '../key/collections.js'
@@ -13,6 +12,7 @@ import { MAX_COMMIT_BYTES, MAX_COMMIT_KEYS } from '../limits.js'
 import type { Attempt } from './attempt.js'
 import { guardsOver, guardWrites, isGuarded } from './guards.js'
 import { type RangeRead, tooLarge } from './read-set.js'
+import type { Request } from './step.js'
 
 /** The most ranges that an adapter is given to check, since it may hold locks while it scans them. */
 const MAX_RANGE_CHECKS = 100
@@ -51,11 +51,6 @@ export function conflictError({ reads }: Attempt, attempts: number, hint = ''): 
   const problem = `The transaction${subject} met a conflict in each of its ${attempts} attempts, and did not commit`
   const key = keys.length === 1 ? keys[0] : undefined
   return new KeytreeError('CONFLICT', `${problem}. Allow more attempts, or spread the writes.${hint}`, { key })
-}
-
-interface Request {
-  readonly checks: readonly Check[]
-  readonly writes: readonly Mutation[]
 }
 
 /** `undefined` if the attempt's reads disagree with each other. */
@@ -135,7 +130,7 @@ function hasGrown({ range, found, through }: RangeRead, keys: readonly Key[]): b
   return keys.some((key) => !found.has(identity(key)) && (!through || compareIn(range, key, through) <= 0))
 }
 
-function checkLimits(backend: Backend, request: Request): void {
+export function checkLimits(backend: Backend, request: Request): void {
   const { checks, writes } = request
   if (checks.length + writes.length > MAX_COMMIT_KEYS)
     throw tooLarge(`has more than ${MAX_COMMIT_KEYS} reads and writes`)

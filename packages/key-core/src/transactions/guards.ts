@@ -1,4 +1,5 @@
 import { checksum } from '../bytes/checksum.js'
+import { ByteWriter } from '../bytes/writer.js'
 import type { KeyRange } from '../contract/adapter.js'
 import { versionSource } from '../contract/versions.js'
 import type { Backend } from '../io/backend.js'
@@ -19,7 +20,7 @@ const KIND_STRIPES = 16
 const ROOT_STRIPES = 64
 
 const nextToken = versionSource()
-const encoder = new TextEncoder()
+const bytes = new ByteWriter()
 
 /** Transactions rewrite guards without reading them, so a write of one nearly always replaces another. */
 export function isGuard(key: Key): boolean {
@@ -62,6 +63,7 @@ function guardsOf(places: readonly Pick<KeyRange, 'namespace' | 'kind' | 'ancest
 /** The stripe of a text; or all of them, where there is none. */
 function stripes(text: string | undefined, count: number): number[] {
   if (text === undefined) return Array.from({ length: count }, (_, i) => i)
-  const hash = checksum(encoder.encode(text))
+  bytes.reset().utf8(text)
+  const hash = checksum(bytes.bytes.subarray(0, bytes.length))
   return [((hash >>> 16) ^ (hash & 0xffff)) % count]
 }

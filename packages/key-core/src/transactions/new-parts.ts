@@ -3,16 +3,37 @@ import type { Call } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
 import { sleep } from '../io/waiting.js'
 import type { Key } from '../key/key.js'
-import { Attempt, type Services } from './attempt.js'
+import type { Services } from './attempt.js'
 import type { Applied } from './blind.js'
-import { commit } from './commit.js'
-import { presumingAbsence } from './novelty.js'
+import { checkLimits } from './commit.js'
+import type { NewRequest } from './step.js'
+
+/** A commit that takes its entities to be new. */
+interface Guess {
+  /** The complete keys. */
+  readonly keys: Key[]
+  readonly request: NewRequest
+}
 
 /** A part whose commit is under way. */
 interface Sent {
-  readonly attempt: Attempt
+  readonly request: NewRequest
   /** It never rejects. */
   readonly ended: Promise<void>
+}
+
+/** `undefined` if the writes need an attempt. */
+export async function guessOf(
+  { backend, ids, step }: Services,
+  mutations: readonly Mutation[],
+  call: Call,
+): Promise<Guess | undefined> {
+  const incomplete = mutations.filter(({ key }) => !key.isComplete).map(({ key }) => key)
+  const created = incomplete.length > 0 ? (await ids.complete(incomplete, call)).reverse() : []
+  const complete = mutations.map((each) => (each.key.isComplete ? each : { ...each, key: created.pop()! }))
+  const request = step.asNew(complete)
+  if (request) checkLimits(backend, request)
+  return request && { keys: complete.map(({ key }) => key), request }
 }
 
 /**
@@ -46,17 +67,15 @@ export async function commitAsNew(
       // The driver gets the time to send the part before.
       if (previous) await Promise.race([previous.ended, sleep(0)])
       if (!mayGoOn(part)) break
-      const attempt = new Attempt(services, call, presumingAbsence(backend))
-      const keys = await attempt.write(part, call)
+      const { keys, request } = (await guessOf(services, part, call)) ?? {}
       // Of two parts with one unique value, the earlier must get it.
-      if ((await attempt.judge()).length > 0 || (previous && overlap(previous.attempt, attempt)) || !mayGoOn(part))
-        break
-      const ended = commit(attempt, call).then(
+      if (!request || (previous && overlap(previous.request, request)) || !mayGoOn(part)) break
+      const ended = backend.commit(request.checks, request.writes, call).then(
         (isApplied) => settle(part, isApplied ? keys : undefined),
         (error: unknown) => (hasCode(error, 'LIMIT_EXCEEDED') ? settle(part, undefined) : void failures.push(error)),
       )
       await previous?.ended
-      previous = { attempt, ended }
+      previous = { request, ended }
     }
   } catch (error) {
     if (!hasCode(error, 'LIMIT_EXCEEDED')) failures.push(error)
@@ -66,7 +85,7 @@ export async function commitAsNew(
   return parts.filter((part) => !done.has(part))
 }
 
-function overlap(earlier: Attempt, later: Attempt): boolean {
-  for (const [id] of later.writes.entries()) if (earlier.writes.get(id)) return true
+function overlap(earlier: NewRequest, later: NewRequest): boolean {
+  for (const id of later.ids) if (earlier.ids.has(id)) return true
   return false
 }

@@ -1,5 +1,4 @@
 import type { Mutation } from '../io/mutation.js'
-import type { Reader } from '../io/reader.js'
 import type { ReadSet } from './read-set.js'
 
 /** A wrong guess costs a request, and a right one saves at least that. So it takes this many new entities in a row. */
@@ -27,17 +26,5 @@ export class Novelty {
 
   forget(mutations: readonly Mutation[]): void {
     for (const { key } of mutations) this.#runs.delete(key.kind)
-  }
-}
-
-/** Takes every key to be absent. A commit cannot check a range, so those are really read. */
-export function presumingAbsence(source: Reader): Reader {
-  return {
-    inTransaction: false,
-    read: async (keys) => keys.map(() => undefined),
-    exists: async (keys) => keys.map(() => false),
-    scan: (range, limit, call) => source.scan(range, limit, call),
-    scanKeys: (range, limit, call) => source.scanKeys(range, limit, call),
-    count: (range, limit, call) => source.count(range, limit, call),
   }
 }

@@ -60,7 +60,7 @@ export class PlainEngine implements Engine {
   }
 
   write(drafts: readonly Draft[], call: Call): Promise<Key[]> {
-    if (drafts.length === 1) return this.#add(drafts[0]!, (mutation) => ({ type: 'write', mutation }), call)
+    if (drafts.length === 1) return this.#add(drafts[0]!, toWrite, call)
     const ids = idsOf(drafts)
     return this.#queue.batch(drafts, ids, (mutations, inTurn) => this.#writeBatch(mutations, ids, inTurn), call)
   }
@@ -106,9 +106,10 @@ export class PlainEngine implements Engine {
 
   async #writeBatch(mutations: readonly Mutation[], ids: readonly string[], call: Call): Promise<Key[]> {
     const { step } = this.#services
-    const latest = new Map<unknown, Mutation>()
-    for (let i = 0; i < mutations.length; i++) latest.set(ids[i] || i, mutations[i]!)
-    const distinct = latest.size === mutations.length ? mutations : [...latest.values()]
+    const distinct =
+      new Set(ids).size === ids.length
+        ? mutations
+        : [...new Map(mutations.map((each, i) => [ids[i] || i, each])).values()]
     const stepped = distinct.filter((mutation) => step.concerns(mutation))
     const blind = stepped.length > 0 ? distinct.filter((mutation) => !step.concerns(mutation)) : distinct
     const applied = new Applied()
@@ -121,6 +122,10 @@ export class PlainEngine implements Engine {
     }
     return mutations.map((mutation) => (mutation.key.isComplete ? mutation.key : applied.created.get(mutation)!))
   }
+}
+
+function toWrite(mutation: Mutation): Intent {
+  return { type: 'write', mutation }
 }
 
 /** The identity of each key, or '' for one that is incomplete. */

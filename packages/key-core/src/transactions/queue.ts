@@ -5,7 +5,7 @@ import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
 import { isPromise } from '../promises.js'
 import type { Services } from './attempt.js'
-import { writeMerged } from './blind.js'
+import { writeMerged, writeOne } from './blind.js'
 import { type Intent, type Job, sending } from './job.js'
 import { Patience } from './patience.js'
 import { applyInOrder } from './serial.js'
@@ -78,6 +78,7 @@ export class WriteQueue {
     const { backend, step } = this.#services
     const groups = this.#ready
     this.#ready = []
+    if (groups.length === 1 && this.#writeAlone(groups[0]!)) return
     const [blind, fresh, stepped, others]: [Group[], Group[], Group[], Group[]] = [[], [], [], []]
     for (const group of groups) {
       this.#joinable.delete(group.turn)
@@ -112,6 +113,17 @@ export class WriteQueue {
     for (const group of targets) this.#applyInOrder(group)
     if (step.linksKeys && (first || ahead.length > 0)) void Promise.all([first, ...ahead]).then(rest)
     else rest()
+  }
+
+  /** A tick often has one blind write, and so nothing to sort or to merge. Tells whether this is such a one. */
+  #writeAlone({ jobs, turn }: Group): boolean {
+    const { backend, step } = this.#services
+    const job = jobs[0]
+    if (jobs.length !== 1 || job!.isOver || !isWrite(job!) || !job!.key.isComplete || step.concerns(job!.mutation))
+      return false
+    this.#joinable.delete(turn)
+    writeOne(backend, job!, () => turn.end())
+    return true
   }
 
   #applyInOrder({ jobs, turn, patience = new Patience() }: Group): void {

@@ -1,4 +1,4 @@
-import type { Row } from '../contract/adapter.js'
+import type { Check, Row } from '../contract/adapter.js'
 import type { KeytreeError } from '../errors.js'
 import type { Mutation } from '../io/mutation.js'
 import type { Reader } from '../io/reader.js'
@@ -11,6 +11,22 @@ export interface CommitStep {
   /** Whether a write needs the step, and so an attempt. */
   concerns(mutation: Mutation): boolean
   begin(attempt: Staging): Derivation
+  /**
+   * The request that an attempt would make of these puts, had it found all that it read to be absent. It is `undefined`
+   * where only an attempt can tell. Their keys are complete.
+   */
+  asNew(mutations: readonly Mutation[]): NewRequest | undefined
+}
+
+/** What one commit sends. */
+export interface Request {
+  readonly checks: readonly Check[]
+  readonly writes: readonly Mutation[]
+}
+
+export interface NewRequest extends Request {
+  /** The identities of the keys that it checks, and perhaps of some others that it writes. */
+  readonly ids: ReadonlySet<string>
 }
 
 /** An attempt, as its step sees it. */

@@ -10,8 +10,7 @@ import { Attempt, type Services } from './attempt.js'
 import type { Applied } from './blind.js'
 import { commit, conflictError, wasMisled } from './commit.js'
 import { type Job, sending } from './job.js'
-import { commitAsNew } from './new-parts.js'
-import { presumingAbsence } from './novelty.js'
+import { commitAsNew, guessOf } from './new-parts.js'
 
 // Plain writes that concern the commit step. They are committed many at a time, and in halves after a conflict, so that
 // a busy key holds up ever fewer others.
@@ -87,6 +86,7 @@ export async function commitTogether(
 
 /** Writes for callers who know nothing of each other. It answers them all, and never fails. */
 export function commitMerged(services: Services, jobs: readonly Job[]): Promise<unknown> {
+  if (jobs.length === 1) return commitEach(services, jobs)
   return Promise.all(
     partsOf(jobs, (job) => job.mutation).map(async (parts) => {
       for (const part of parts) await commitEach(services, part)
@@ -99,24 +99,33 @@ async function commitEach(services: Services, part: readonly Job[]): Promise<voi
   if (jobs.length === 0) return
   const { backend, novelty } = services
   const mutations = jobs.map((job) => job.mutation)
-  const isGuess = novelty.expects(mutations)
-  const attempt = new Attempt(services, DETACHED, isGuess ? presumingAbsence(backend) : backend)
   const started = performance.now()
   let keys = jobs.map((job) => job.key)
   let again: Job[][]
   try {
+    if (novelty.expects(mutations)) {
+      const guess = await guessOf(services, mutations, DETACHED)
+      if (jobs.some((job) => job.isOver)) return await commitEach(services, jobs)
+      keys = guess?.keys ?? keys
+      if (guess && (await sending(jobs, () => backend.commit(guess.request.checks, guess.request.writes, DETACHED)))) {
+        for (const [i, job] of jobs.entries()) job.resolve([keys[i]])
+        return
+      }
+      novelty.forget(mutations)
+      return await commitEach(services, jobs)
+    }
+    const attempt = new Attempt(services, DETACHED)
     keys = await attempt.write(mutations, DETACHED)
     const refusals = await withoutViolations(attempt)
-    if (!isGuess) novelty.note(mutations, attempt.reads)
+    novelty.note(mutations, attempt.reads)
     if (jobs.some((job) => job.isOver)) return await commitEach(services, jobs)
-    if (!(isGuess && refusals.size > 0) && (await sending(jobs, () => commit(attempt, DETACHED)))) {
+    if (await sending(jobs, () => commit(attempt, DETACHED))) {
       for (const [i, job] of jobs.entries())
         refusals.has(keys[i]!) ? job.fail(refusals.get(keys[i]!)) : job.resolve([keys[i]])
       return
     }
-    again = isGuess ? [jobs] : halves(jobs)
-    if (isGuess) novelty.forget(mutations)
-    else if (jobs.length === 1) {
+    again = halves(jobs)
+    if (jobs.length === 1) {
       if (++jobs[0]!.conflicts === DEFAULT_ATTEMPTS) throw conflictError(attempt, DEFAULT_ATTEMPTS)
       await backOff(jobs[0]!.conflicts, DETACHED)
     }

@@ -54,6 +54,13 @@ export function fieldText(field: unknown, localize: Localize): string | undefine
   return field instanceof GeoPoint ? `h${doubleText(field.latitude)}${doubleText(field.longitude)}!` : undefined
 }
 
+/** The texts of those of some values that are fields. */
+export function fieldTexts(values: readonly unknown[], localize: Localize): string[] {
+  if (values.length !== 1) return values.map((value) => fieldText(value, localize)).filter((text) => text !== undefined)
+  const text = fieldText(values[0], localize)
+  return text === undefined ? [] : [text]
+}
+
 /** A field with this text; `undefined` if none has it. */
 export function fieldOf(text: string): Value | undefined {
   try {
@@ -119,6 +126,9 @@ function complement(text: string): string {
 
 const float = new DataView(new ArrayBuffer(8))
 const floatBytes = new Uint8Array(float.buffer)
+const HEX_DIGITS = encoder.encode('0123456789abcdef')
+/** A text that is made in one step costs less to compare than one that is joined from pieces. */
+const digits = Array.from(HEX_DIGITS)
 
 /** Flipping the sign bit, and every bit of a negative number, makes IEEE 754 bytes sort by value. */
 function doubleText(value: number): string {
@@ -126,7 +136,8 @@ function doubleText(value: number): string {
   if (Number.isNaN(value)) return 'fff8000000000000'
   float.setFloat64(0, value + 0)
   flip(value < 0)
-  return toHex(floatBytes)
+  for (let i = 0; i < 16; i++) digits[i] = HEX_DIGITS[(floatBytes[i >> 1]! >> (i & 1 ? 0 : 4)) & 15]!
+  return String.fromCharCode.apply(undefined, digits)
 }
 
 function readDouble(text: string): number {

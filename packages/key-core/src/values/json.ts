@@ -13,6 +13,8 @@ const DOLLAR = 0x24
 
 /** The JSON text of a value that has passed the store's checks. */
 export function encodeJson(value: Value): string {
+  // Most index entries are null.
+  if (value === null) return 'null'
   return JSON.stringify(needsNoTags(value) ? value : tagged(value))
 }
 

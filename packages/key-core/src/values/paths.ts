@@ -15,7 +15,9 @@ export interface Path {
 }
 
 export function checkedPath(text: unknown, owner: string): Path {
-  const steps = typeof text === 'string' && text.length <= MAX_NAME_BYTES && text.isWellFormed() ? text.split('.') : []
+  const isText = typeof text === 'string' && text.length <= MAX_NAME_BYTES && text.isWellFormed()
+  if (isText && !text.includes('.')) return { text, names: [[text]] }
+  const steps = isText ? text.split('.') : []
   if (steps.length === 0 || steps.length > MAX_STEPS) {
     const form = `a property's name, or up to ${MAX_STEPS} names joined by dots, in ${MAX_NAME_BYTES} characters`
     throw new KeytreeError('INVALID_ARGUMENT', `${owner} has ${show(text)} for a path. A path is ${form}.`)
@@ -44,6 +46,11 @@ export function checkedSort(input: unknown, owner: string): { path: Path; isDesc
 /** All that a path leads to in an entity. An array gives its elements. */
 export function elementsAt(path: Path, key: Key, value: unknown): unknown[] {
   if (path.text === KEY_PATH) return [key]
+  if (path.names.length === 1 && isPlainObject(value)) {
+    // The usual path is one name, which leads to one value.
+    const own = Object.hasOwn(value, path.text) ? value[path.text] : undefined
+    if (!Array.isArray(own)) return own === undefined ? [] : [own]
+  }
   const found: unknown[] = []
   // An entity that is an array has no properties, though its elements may.
   if (!Array.isArray(value)) collect(path, 0, value, found)
