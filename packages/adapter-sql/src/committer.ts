@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers'
 import { KeytreeError } from '@keytree/key-core'
 import { allHold, type Commit, checkAndWrite } from './commits.js'
 import type { Connection, Dialect, Program, Statement } from './dialect.js'
-import { asPuts, ofOneRow } from './single-statements.js'
+import { asPuts, ofOneRow, type Puts } from './single-statements.js'
 
 // The most that is committed together. A larger commit goes alone.
 const MAX_KEYS = 500
@@ -33,17 +33,28 @@ export function committer(
     const version = nextVersion()
     const single = commits.length === 1 && ofOneRow(dialect, commits[0]!, version)
     if (single) return [await run(single, 'write')]
-    const { putAll } = dialect
-    const puts = putAll && asPuts(commits, version)
-    const statements = puts && putAll.statements(puts.rows, puts.looksNew, nextVersion())
-    try {
-      if (statements) return await run(() => inTurn(statements, puts.included), 'commit')
-    } catch (error) {
-      // It does not tell which row was not as expected, or whether that was one which nobody checks.
-      if (!putAll!.isMismatch((error as Error).cause)) throw error
-      if (commits.length === 1 && !(await run(() => allHold(dialect, commits[0]!.checks), 'read'))) return [false]
+    const puts = dialect.putAll && asPuts(commits, version)
+    const wereAsExpected = puts && (await tried(puts))
+    if (wereAsExpected) return puts.included
+    // It does not tell which row was not as expected, or whether that was one which nobody checks.
+    if (wereAsExpected === false && commits.length === 1) {
+      if (!(await run(() => allHold(dialect, commits[0]!.checks), 'read'))) return [false]
     }
     return (await run(() => checkAndWrite(dialect, commits, version), 'transaction')) || commits.map(() => false)
+  }
+
+  /** Stores the rows with no read, if they are all as expected. `undefined` if the dialect has no way to. */
+  async function tried({ rows, looksNew, looksStored }: Puts): Promise<boolean | undefined> {
+    const { putAll, replaceAll } = dialect
+    const statements = putAll!.statements(rows, looksNew, nextVersion())
+    if (!statements)
+      return replaceAll && looksStored ? run(() => replaceAll(rows, nextVersion()), 'transaction') : undefined
+    try {
+      return await run(() => inTurn(statements), 'commit')
+    } catch (error) {
+      if (putAll!.isMismatch((error as Error).cause)) return false
+      throw error
+    }
   }
 
   function start(group: readonly Waiter[]): void {
@@ -70,9 +81,9 @@ export function committer(
     })
 }
 
-function* inTurn<T>(statements: readonly Statement[], result: T): Program<T> {
+function* inTurn(statements: readonly Statement[]): Program<true> {
   for (const statement of statements) yield statement
-  return result
+  return true
 }
 
 /** Whether a request changed nothing, for a cause that may lie with only one of its commits. */

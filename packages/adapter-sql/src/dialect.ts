@@ -85,6 +85,11 @@ export interface Dialect {
     isMismatch(cause: unknown): boolean
   }
   /**
+   * For where `putAll` has no statement. It replaces rows, none of which is expected to be absent, and gives them the version
+   * `spare`. It returns false if one is absent or not as expected, and its transaction must then be rolled back.
+   */
+  replaceAll?(rows: readonly Put[], spare: string): Program<boolean>
+  /**
    * Locks the rows in the order given, inserting those that do not exist. Left out where a transaction has the
    * database to itself.
    */

@@ -26,6 +26,8 @@ export interface Puts {
   readonly included: boolean[]
   /** Whether it is likely that none of the rows is stored yet. */
   readonly looksNew: boolean
+  /** Whether it is likely that all of them are. */
+  readonly looksStored: boolean
 }
 
 /** The rows of commits that delete nothing, and check only what they write. `undefined` if there is any other. */
@@ -34,7 +36,7 @@ export function asPuts(commits: readonly Commit[], version: string): Puts | unde
   /** Where each key's row is. One commit repeats no key, and so needs none. */
   const places = commits.length > 1 ? new Map<string, number>() : undefined
   const included: boolean[] = []
-  let looksNew = true
+  let [looksNew, looksStored] = [true, true]
   for (const { checks, writes } of commits) {
     const expectationOf = expectationsIn(checks, writes)
     const isIncluded = !places?.size || !checks.some(({ key }) => places.has(packedText(key)))
@@ -44,6 +46,7 @@ export function asPuts(commits: readonly Commit[], version: string): Puts | unde
       if (data === undefined || own === true) return undefined
       if (own !== undefined) matched++
       if (own || isGuard(key)) looksNew = false
+      else looksStored = false
       if (!isIncluded) continue
       const { id, kind, label } = entityOf(key, version, data)
       const place = places?.get(id) ?? rows.length
@@ -54,7 +57,7 @@ export function asPuts(commits: readonly Commit[], version: string): Puts | unde
     if (matched === 0) looksNew = false
     included.push(isIncluded)
   }
-  return { rows: inLockOrder(rows), included, looksNew }
+  return { rows: inLockOrder(rows), included, looksNew, looksStored }
 }
 
 /** Most checks have the very object that a write has, and are then found without a look at the key's path. */

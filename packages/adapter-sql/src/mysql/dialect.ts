@@ -7,6 +7,7 @@ import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf, kindColumn } from '../la
 const MAX_STATEMENT_BYTES = 11 * 2 ** 20
 /** A longer IN list makes MariaDB build a temporary table, and in the end makes MySQL give up the index. */
 const MAX_LIST = 999
+const MAX_VERSION_BYTES = 32
 
 /** The value is text, since MySQL's JSON type would rewrite its numbers and reorder its properties. */
 export function schema(name: string): string[] {
@@ -14,7 +15,7 @@ export function schema(name: string): string[] {
     'id VARBINARY(2048) NOT NULL PRIMARY KEY',
     'kind VARBINARY(255) NOT NULL',
     'label TEXT NOT NULL',
-    'version VARBINARY(32) NOT NULL',
+    `version VARBINARY(${MAX_VERSION_BYTES}) NOT NULL`,
     'value LONGTEXT NOT NULL',
     'INDEX by_kind (kind, id)',
   ]
@@ -102,6 +103,24 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
         return [{ sql: `INSERT INTO ${table} ${sql}`, parameters }]
       },
       isMismatch: (cause) => (cause as { errno?: number } | undefined)?.errno === 1062,
+    },
+
+    // The version that a row proposes tells what it expects: `spare`, anything; and "=" before a version, that one. The
+    // server counts two for a row that it changes, and less for one that it inserts or leaves as it is.
+    *replaceAll(rows, spare) {
+      const proposed = rows.map((row) => ({ ...row, version: row.expected ? `=${row.expected}` : spare }))
+      if (proposed.some(({ version }) => version.length > MAX_VERSION_BYTES)) return false
+      const holds = "VALUES(version) IN (?, CONCAT('=', version))"
+      const update = `value = IF(${holds}, VALUES(value), value), version = IF(${holds}, ?, version)`
+      for (const part of bySize(proposed)) {
+        const { sql, parameters } = values(part)
+        const { changes } = yield {
+          sql: `INSERT INTO ${table} ${sql} ON DUPLICATE KEY UPDATE ${update}`,
+          parameters: [...parameters, spare, spare, spare],
+        }
+        if (changes !== 2 * part.length) return false
+      }
+      return true
     },
 
     lock: (placeholders) => insertAll(placeholders, 'version = version'),

@@ -121,7 +121,10 @@ export async function applicationContests(
     for (const title of titles) {
       const { count, distantCount, hasLoop, target } = WORK[title]
       const able = entrants.filter(({ name }) => name !== 'loop' || hasLoop)
-      const size = sized((setting === 'latency' ? distantCount : count) * PACE[backend])
+      const size = sized(
+        (setting === 'latency' ? distantCount : count) *
+          (title === '`putMany`' ? Math.max(1, PACE[backend]) : PACE[backend]),
+      )
       const found = await contest(title, able, size, setting)
       results.push(...(setting === 'application' ? aimed(found, target) : found))
     }

@@ -4,7 +4,7 @@ import { keyFromPathText } from '../contract/stored-keys.js'
 import { sortablePath, sortableString } from '../formats/sortable.js'
 import { BOOKKEEPING, bookkeepingKey } from '../io/bookkeeping.js'
 import { identity, pathOf } from '../key/collections.js'
-import type { Key } from '../key/key.js'
+import { internals, type Key } from '../key/key.js'
 import type { Declaration, PropertyList } from '../kinds/declarations.js'
 import type { Tuple } from '../kinds/tuples.js'
 
@@ -147,7 +147,11 @@ export function isClaim({ tuple }: IndexEntry): boolean {
 /** The entity that an entry is about, from its value or, where that is null, its name. */
 export function ownerOf(namespace: string, text: unknown): Key {
   const entry = String(text)
-  return keyFromPathText(namespace, entry.slice(entry.indexOf(OWNER_MARK) + 1, entry.lastIndexOf('!') + 1))
+  const path = entry.slice(entry.indexOf(OWNER_MARK) + 1, entry.lastIndexOf('!') + 1)
+  const owner = keyFromPathText(namespace, path)
+  // A query asks for the path again, and the key need not work it out.
+  internals.path(owner, () => path)
+  return owner
 }
 
 export function marksOf(entry: string): string {

@@ -53,14 +53,18 @@ export class Readiness {
   /** That of a declaration; or, without one, of the storing of upgraded values. */
   async status(namespace: string, kind: string, declaration: Declaration | undefined, call: Call): Promise<Status> {
     const id = declaration ? headerName(kind, declaration) : UPGRADE
-    const known = this.#recalled(namespace, kind)
-    let status = known && performance.now() - known.at < MAX_AGE ? known.statuses.get(id) : undefined
+    let status = this.#recent(namespace, kind, id)
     // The other answer is a scan, which costs more than to ask again.
     if (status === undefined || status === 'unbuilt' || status === 'outdated') {
       status = (await this.#load(namespace, kind, call)).statuses?.get(id) ?? 'built'
     }
     if (status === 'assumed') this.#warn(kind, this.#recalled(namespace, kind)?.statuses)
     return status
+  }
+
+  /** Whether a declaration is built, as far as that is known without a request. */
+  isKnownBuilt(namespace: string, kind: string, declaration: Declaration): boolean {
+    return this.#recent(namespace, kind, headerName(kind, declaration)) === 'built'
   }
 
   /** Comes before the first write of a kind in a namespace, while it can still be seen that it has no entities. */
@@ -147,6 +151,11 @@ export class Readiness {
     const names = await this.#backend.query((adapter) => adapter.namespaces(), DETACHED).catch(() => undefined)
     if (!names || names.length > FEW_NAMESPACES) return false
     return !(await inParallel(names, (name) => this.#isEmpty(name, kind, DETACHED))).includes(false)
+  }
+
+  #recent(namespace: string, kind: string, id: string): Status | undefined {
+    const known = this.#recalled(namespace, kind)
+    return known && performance.now() - known.at < MAX_AGE ? known.statuses.get(id) : undefined
   }
 
   #recalled(namespace: string, kind: string): { statuses: Statuses; at: number } | undefined {

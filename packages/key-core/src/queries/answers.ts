@@ -16,6 +16,7 @@ import { wastesNothing } from './planner.js'
 import type { Runner } from './plans.js'
 import { plansOf } from './plans.js'
 import type { Query } from './query.js'
+import { straightMatches } from './straight-page.js'
 
 /** After so many entities of one group in a row, a query for distinct values starts again from the next group. */
 const LONG_GROUP = 32
@@ -76,6 +77,8 @@ export async function pageOf(runner: Runner, asked: Query, size: number, needsRo
   // One more tells whether there is a page beyond.
   const query = extended(asked, { isPage: true, limit: size + 1 })
   const { cursor } = query
+  const straight = needsRows ? await straightMatches(runner, query) : undefined
+  if (straight) return pageFrom(query, straight, size)
   const found: Match[] = []
   if (cursor?.isBackward) found.push(...(await before(runner, query, cursor, size + 1, needsRows)))
   else for await (const batch of answerTo(runner, query, needsRows)) found.push(...batch)

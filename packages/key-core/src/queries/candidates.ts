@@ -44,6 +44,9 @@ export interface Walk {
   readonly sideBySide?: number
 }
 
+/** Where a walk starts, and which way it goes. */
+export type Start = Pick<Walk, 'query' | 'seek' | 'direction'>
+
 export function rankOf({ query, sorted }: Walk, texts: readonly string[], key: Key): string {
   return sorted > query.order.length ? entryText(texts.join(''), key) : texts.slice(0, sorted).join('')
 }
@@ -59,7 +62,7 @@ export function prefixesOf({ fixed }: Fit): string[][] {
  * whether those are all of the seek. It gives `undefined` if all the entries are before it.
  */
 export function seekWithin(
-  walk: Walk,
+  walk: Start,
   fit: Fit,
   prefix: readonly string[],
 ): { texts: string[]; isWhole: boolean } | undefined {

@@ -45,6 +45,7 @@ export function intersection(a: Intervals, b: Intervals): Intervals {
 export function includes(intervals: Intervals, text: string): boolean {
   for (let low = 0, high = intervals.length; low < high; ) {
     const middle = (low + high) >>> 1
+    if (text === intervals[middle]!.start && text !== intervals[middle]!.end) return true
     if (compareUtf8(text, intervals[middle]!.start) < 0) high = middle
     else if (compareUtf8(text, intervals[middle]!.end) >= 0) low = middle + 1
     else return true

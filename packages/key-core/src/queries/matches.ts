@@ -15,6 +15,7 @@ import { positionOf, reachedBy, sortText, textsIn } from './order.js'
 import { isListed, plansFor } from './planner.js'
 import type { Plans, Runner } from './plans.js'
 import { nameOf } from './plans.js'
+import type { Query } from './query.js'
 import { sourceOf } from './sources.js'
 
 /** An entity that is in the answer. It has a row if it had to be loaded, or if that was asked for. */
@@ -157,13 +158,14 @@ async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): 
   if (held.size > 0) yield* release(undefined)
 }
 
-/** Each as a match, or `undefined` if it is none, or null if it has expired. Those that are known to match are loaded only if `loadsAll`. */
+/** The `matchOf` each. Those that are known to match are loaded only if `loadsAll`. */
 async function evaluated(
-  { query, reader, catalog, call, onUnreadable }: Demand,
+  demand: Demand,
   items: readonly (Pick<Candidate, 'key' | 'row' | 'position'> & { value?: unknown })[],
   pace: Pace,
   loadsAll = true,
 ): Promise<(Match | undefined | null)[]> {
+  const { reader, call } = demand
   const wanted = items.filter(({ row, position }) => !row && (loadsAll || position === undefined))
   const keys = wanted.map(({ key }) => key)
   const rows = keys.length > 0 ? await (reader.refresh?.(keys, call) ?? reader.read(keys, call)) : []
@@ -172,21 +174,30 @@ async function evaluated(
   return items.map((item) => {
     const row = item === wanted[next] ? rows[next++] : (item.row ?? null)
     if (row === null || 'value' in item) return item as Match
-    if (!row) return undefined
-    let value: unknown
-    try {
-      value = catalog.decode(item.key, row.data)
-    } catch (error) {
-      if (!onUnreadable) throw error
-      return void onUnreadable(item.key, error)
-    }
-    const subject = { key: item.key, value, localize: query.localize }
-    if (query.expiry === 'hidden' && catalog.isExpired(item.key, subject.value)) return null
-    const isMatch =
-      matches(query.filter, subject) && !query.distinct?.some((term) => sortText(term, subject) === undefined)
-    const position = isMatch ? positionOf(query.order, subject) : undefined
-    return position === undefined ? undefined : { key: item.key, position, row, value: subject.value }
+    return row && matchOf(demand, demand.query, item.key, row)
   })
+}
+
+/** The entity as a match, or `undefined` if it is none, or null if it has expired. */
+export function matchOf(
+  { catalog, onUnreadable }: Pick<Runner, 'catalog' | 'onUnreadable'>,
+  query: Query,
+  key: Key,
+  row: Row,
+): Match | undefined | null {
+  let value: unknown
+  try {
+    value = catalog.decode(key, row.data)
+  } catch (error) {
+    if (!onUnreadable) throw error
+    return void onUnreadable(key, error)
+  }
+  const subject = { key, value, localize: query.localize }
+  if (query.expiry === 'hidden' && catalog.isExpired(key, value)) return null
+  const isMatch =
+    matches(query.filter, subject) && !query.distinct?.some((term) => sortText(term, subject) === undefined)
+  const position = isMatch ? positionOf(query.order, subject) : undefined
+  return position === undefined ? undefined : { key, position, row, value }
 }
 
 /** Candidates in chunks that start at the size that is likely to be enough, so that one request loads each. */

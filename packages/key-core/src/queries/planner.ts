@@ -139,7 +139,8 @@ function nativeIndex({ order }: Query, filter: Filter, budget: number, isIndexed
   return { type: 'native', columns }
 }
 
-function fitOf(query: Query, filter: Filter, index: Index, budget: number): Fit | undefined {
+/** `budget` is the most parts of the index that it may read side by side. */
+export function fitOf(query: Query, filter: Filter, index: Index, budget: number): Fit | undefined {
   const { columns, type, declaration } = index
   const termOn = ({ path }: Column) => query.order.find((term) => term.path.text === path.text)
   const fixed: Comparison[] = []

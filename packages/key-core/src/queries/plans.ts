@@ -4,6 +4,7 @@ import type { Call } from '../io/call.js'
 import type { Catalog } from '../io/catalog.js'
 import type { Reader } from '../io/reader.js'
 import type { Key } from '../key/key.js'
+import type { Definition } from '../kinds/definition.js'
 import { nativePaths } from './native.js'
 import type { Index, Plan } from './planner.js'
 import { plansFor } from './planner.js'
@@ -37,13 +38,7 @@ export async function plansOf({ reader, catalog, readiness, call }: Runner, quer
       (await readiness.status(namespace, kind!, undefined, call)) !== 'built'
     return { plans: awaitsMigration ? plansFor(query, []) : plans, awaitsMigration }
   }
-  const declared: Index[] = []
-  for (const declaration of definition?.declarations ?? []) {
-    const { sort, list, isExpiry } = declaration
-    const lacksAncestor = list?.isScoped && !list.listsSelf && query.ancestor?.kind === kind
-    if (!list || lacksAncestor || (isExpiry && query.expiry !== 'sought')) continue
-    declared.push({ type: sort === 'unique' ? 'unique' : 'index', columns: list.columns, declaration })
-  }
+  const declared = declaredIndexes(definition, query)
   for (let usable = declared; ; ) {
     const plans = plansFor(query, usable)
     const before = usable
@@ -55,6 +50,18 @@ export async function plansOf({ reader, catalog, readiness, call }: Runner, quer
     }
     if (usable === before) return { plans, awaitsMigration: usable !== declared }
   }
+}
+
+/** The lists of properties that a query may use, if they are built. */
+export function declaredIndexes(definition: Definition | undefined, query: Query): Index[] {
+  const declared: Index[] = []
+  for (const declaration of definition?.declarations ?? []) {
+    const { sort, list, isExpiry } = declaration
+    const lacksAncestor = list?.isScoped && !list.listsSelf && query.ancestor?.kind === query.kind
+    if (!list || lacksAncestor || (isExpiry && query.expiry !== 'sought')) continue
+    declared.push({ type: sort === 'unique' ? 'unique' : 'index', columns: list.columns, declaration })
+  }
+  return declared
 }
 
 export function nameOf({ fits }: Plan): 'index' | 'native' | 'scan' {

@@ -1,11 +1,12 @@
 import { compareUtf8 } from '../bytes/utf8.js'
 import { pathBounds } from '../contract/bounds.js'
-import { headerOf } from '../indexes/entries.js'
+import { entryText, headerOf } from '../indexes/entries.js'
 import type { Slice } from '../indexes/slices.js'
-import { FIRST, pastFields } from '../indexes/slices.js'
+import { FIRST, LAST, pastFields } from '../indexes/slices.js'
 import { descendingBound, fieldText } from '../values/fields.js'
+import { type Start, seekWithin } from './candidates.js'
 import type { Interval } from './intervals.js'
-import { EVERY_FIELD } from './intervals.js'
+import { EVERY_FIELD, earlier, later } from './intervals.js'
 import { encoded } from './order.js'
 import type { Fit } from './planner.js'
 import type { Query } from './query.js'
@@ -17,11 +18,38 @@ export function headOf(query: Query, { columns, declaration }: Fit, texts: reado
 }
 
 /** The parts of an index that hold the query's entries with these leading fields, in ascending order. */
-export function slicesOf(query: Query, fit: Fit, prefix: readonly string[], reverse = false): Slice[] {
+export function slicesOf(query: Query, fit: Fit, prefix: readonly string[]): Slice[] {
   const header = headerOf(query.namespace, query.kind!, fit.declaration!)
   const indexed = { kind: query.kind, ancestor: query.ancestor }
   const spans = spansOf(query, fit, prefix).sort((a, b) => compareUtf8(a.start, b.start))
-  return spans.map(({ start, end }) => ({ header, start, end, reverse, indexed }))
+  return spans.map(({ start, end }) => ({ header, start, end, reverse: false, indexed }))
+}
+
+/** The same from where a walk starts, each in the direction in which it is read. */
+export function slicesAhead(walk: Start, fit: Fit, prefix: readonly string[]): Slice[] {
+  const { query, seek } = walk
+  const within = seekWithin(walk, fit, prefix)
+  if (!within || !query.range) return []
+  const reverse = (walk.direction === -1) !== fit.isFlipped
+  let rest: Interval = { start: FIRST, end: LAST }
+  if (seek) {
+    const fields = headOf(query, fit, [...prefix, ...within.texts])
+    const key = within.isWhole && seek.key
+    const [low, high] = key
+      ? [entryText(fields, key), `${entryText(fields, key)}!`]
+      : [fields || FIRST, pastFields(fields)]
+    const isPast = within.isWhole && !seek.isInclusive
+    rest = reverse ? { start: FIRST, end: isPast ? low : high } : { start: isPast ? high : low, end: LAST }
+  }
+  return slicesOf(query, fit, prefix)
+    .map(({ header, start, end, indexed }) => ({
+      header,
+      start: later(start, rest.start),
+      end: earlier(end, rest.end),
+      reverse,
+      indexed,
+    }))
+    .filter(({ start, end }) => compareUtf8(start, end) < 0)
 }
 
 function spansOf(query: Query, fit: Fit, prefix: readonly string[]): Interval[] {

@@ -1,6 +1,6 @@
 import { compareUtf8 } from '../bytes/utf8.js'
 import { claimKey, entryText, headerOf, marksOf, ownerOf } from '../indexes/entries.js'
-import { FIRST, LAST, pastFields, textsOf } from '../indexes/slices.js'
+import { textsOf } from '../indexes/slices.js'
 import { joined } from '../io/batching.js'
 import { aroundBookkeeping } from '../io/bookkeeping.js'
 import { keyPages, rowPages } from '../io/pages.js'
@@ -12,15 +12,13 @@ import { extended } from '../objects.js'
 import { fieldOf, MISSING } from '../values/fields.js'
 import { KEY_PATH } from '../values/paths.js'
 import type { Candidate, Source, Walk } from './candidates.js'
-import { merged, prefixesOf, rankOf, seekWithin } from './candidates.js'
+import { merged, prefixesOf, rankOf } from './candidates.js'
 import { matches } from './filter.js'
-import type { Interval } from './intervals.js'
-import { intersection } from './intervals.js'
 import { shallowKeyPages } from './levels.js'
 import { selected } from './native.js'
 import { encoded, positionOf, recoded, textsIn } from './order.js'
 import type { Fit, Plan } from './planner.js'
-import { headOf, slicesOf } from './slices.js'
+import { slicesAhead } from './slices.js'
 
 /** The least that each of many merged streams is first asked for. With fewer, one would often be asked twice. */
 const LEAST_SHARE = 4
@@ -88,24 +86,9 @@ async function* scanned(walk: Walk): Source {
 
 /** The entries that start with these fields, as a source for each interval of the next column. */
 function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolean): Source[] {
-  const { query, seek } = walk
-  const within = seekWithin(walk, fit, prefix)
-  if (!within || !query.range) return []
+  const { query } = walk
   const { columns, declaration } = fit
-  const reverse = (walk.direction === -1) !== fit.isFlipped
-  let rest: Interval = { start: FIRST, end: LAST }
-  if (seek) {
-    const fields = headOf(query, fit, [...prefix, ...within.texts])
-    const key = within.isWhole && seek.key
-    const [low, high] = key
-      ? [entryText(fields, key), `${entryText(fields, key)}!`]
-      : [fields || FIRST, pastFields(fields)]
-    const isPast = within.isWhole && !seek.isInclusive
-    rest = reverse ? { start: FIRST, end: isPast ? low : high } : { start: isPast ? high : low, end: LAST }
-  }
-  const whole = slicesOf(query, fit, prefix, reverse)
-  const slices = joined(whole.map((slice) => intersection([slice], [rest]).map((span) => extended(slice, span))))
-
+  const slices = slicesAhead(walk, fit, prefix)
   const places = query.order.map(({ path }) => columns.findIndex((each) => each.path.text === path.text))
   // Of an array, the entry's element is surely the one that counts only if the query allows no other.
   const isSure = (at: number, i: number, marks: string) => {
@@ -113,12 +96,7 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
     return !marks.includes(`${at}`) || (comparison === fit.fixed[at] && comparison?.intervals.length === 1)
   }
   const missing = columns.map((column) => encoded(column, MISSING))
-  const head = positionStart(walk, fit, prefix, places)
   function candidateOf(entry: string): Candidate | undefined {
-    if (head !== undefined && entry.endsWith('!') && !missing.some((text) => entry.includes(text))) {
-      const position = entry.slice(head)
-      return { key: ownerOf(query.namespace, entry), rank: position, position, isSingle: isOnly }
-    }
     const fields = textsIn(entry).slice(declaration!.list!.isScoped ? 1 : 0)
     const [key, marks] = [ownerOf(query.namespace, entry), marksOf(entry)]
     if (places.some((at) => at >= 0 && fields[at] === missing[at])) return undefined
@@ -133,20 +111,6 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
       yield entries.map(candidateOf).filter((each) => each !== undefined)
     }
   })
-}
-
-/**
- * Where the order is that of the last columns, an entry with no marks ends in its entity's position. This is where that
- * starts. `places` has the column of each term.
- */
-function positionStart(walk: Walk, fit: Fit, prefix: readonly string[], places: readonly number[]): number | undefined {
-  const { query, sorted } = walk
-  const first = fit.columns.length - places.length
-  const isTail = places.every(
-    (at, i) => at === first + i && fit.columns[at]?.isDescending === query.order[i]!.isDescending,
-  )
-  if (!fit.isCovering || sorted <= places.length || first > prefix.length || !isTail) return undefined
-  return headOf(query, fit, prefix.slice(0, first)).length
 }
 
 async function* claimed(

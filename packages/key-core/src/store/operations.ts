@@ -9,6 +9,7 @@ import { scans } from './scans.js'
 import { writes } from './writes.js'
 
 type Method = (...input: unknown[]) => unknown
+type Wrap = (method: Method, name: string) => Method
 
 /** The methods that give their answer piece by piece, and no promise. */
 const STREAMS: readonly string[] = ['existing', 'missing', 'scan', 'keys', 'find', 'referrers']
@@ -19,7 +20,7 @@ export function operations(context: Context): Operations {
   const { ambient, observer } = context
   if (!ambient) return plain
   const joined = new WeakMap<Transaction, Operations>()
-  return mapped(plain, (method, name) => {
+  return wrapped(plain, (method, name) => {
     return function dispatch(...input): unknown {
       const tx = ambient.current
       if (!tx) return method(...input)
@@ -33,7 +34,7 @@ export function operations(context: Context): Operations {
   })
 }
 
-function methodsOf(context: Context): Operations {
+function methodsOf(context: Context, wrap?: Wrap): Operations {
   const { engine, ambient } = context
   const own: Pick<Operations, 'transaction'> = {
     async transaction(work, options) {
@@ -45,14 +46,17 @@ function methodsOf(context: Context): Operations {
       }, call)
     },
   }
-  // Each attempt of a transaction comes here, and several spreads are slow.
-  const basic = Object.assign(own, reads(context), writes(context), scans(context))
-  return traced<Operations>(context, Object.assign(basic, finds(context), allocation(context)))
+  // Each attempt of a transaction comes here, and it is slow to go through an object that has all the methods.
+  const groups = [own, reads(context), writes(context), scans(context), finds(context), allocation(context)]
+  return Object.assign(
+    {},
+    ...groups.map((group) => (wrap ? wrapped(traced(context, group), wrap) : traced(context, group))),
+  )
 }
 
 export function traced<Methods extends object>({ tracing }: Context, methods: Methods): Methods {
   if (!tracing) return methods
-  return mapped(methods, (method, name) => {
+  return wrapped(methods, (method, name) => {
     if (name === 'find') return tracing.finding(method)
     return STREAMS.includes(name) ? tracing.streaming(name, method) : tracing.promising(name, method)
   })
@@ -66,13 +70,14 @@ function within(tx: Transaction, context: Context): Operations {
       return isPromise(result) ? tx.watch(result) : result
     }
   }
-  return mapped(methodsOf({ ...context, engine: tx, checkOpen() {} }), (method, name) =>
-    name === 'find' ? (...input) => mapped(method(...input) as object, watching) : watching(method),
+  return methodsOf({ ...context, engine: tx, checkOpen() {} }, (method, name) =>
+    name === 'find' ? (...input) => wrapped(method(...input) as object, watching) : watching(method),
   )
 }
 
-function mapped<Methods extends object>(methods: Methods, change: (method: Method, name: string) => Method): Methods {
-  const copy = { ...methods } as Record<string, Method>
-  for (const name in copy) copy[name] = change(copy[name]!, name)
-  return copy as Methods
+/** Changes the object itself, which must be a new one. */
+function wrapped<Methods extends object>(methods: Methods, wrap: Wrap): Methods {
+  const byName = methods as Record<string, Method>
+  for (const name of Object.keys(byName)) byName[name] = wrap(byName[name]!, name)
+  return methods
 }

@@ -1,25 +1,28 @@
 import { hasCode } from '../errors.js'
+import { joined, split } from '../io/batching.js'
 import type { Call } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
 import { sleep } from '../io/waiting.js'
 import type { Key } from '../key/key.js'
+import { MAX_COMMIT_KEYS } from '../limits.js'
 import type { Services } from './attempt.js'
 import type { Applied } from './blind.js'
 import { checkLimits } from './commit.js'
 import type { NewRequest } from './step.js'
+
+/** The most bytes of a batch that go in one commit. */
+export const MAX_PART_BYTES: number = 4 * 2 ** 20
+/** In entities. The sooner the backend gets its first work, the longer it works beside the client. */
+const FIRST_PIECE = 250
+const PIECES_IN_FLIGHT = 4
+/** It leaves room for entities that have more entries than those before them. */
+const MAX_PIECE_KEYS = 0.75 * MAX_COMMIT_KEYS
 
 /** A commit that takes its entities to be new. */
 interface Guess {
   /** The complete keys. */
   readonly keys: Key[]
   readonly request: NewRequest
-}
-
-/** A part whose commit is under way. */
-interface Sent {
-  readonly request: NewRequest
-  /** It never rejects. */
-  readonly ended: Promise<void>
 }
 
 /** `undefined` if the writes need an attempt. */
@@ -37,8 +40,8 @@ export async function guessOf(
 }
 
 /**
- * Commits the parts of a batch for as long as they are of new entities, and gives those that are left, in order. A part
- * needs no reads, so it is got ready and sent while the backend is still at the one before it.
+ * Commits the parts of a batch, all in one namespace, for as long as they are of new entities. It gives what is left of
+ * each, in order. No read is needed, so a piece is got ready and sent while the backend is still at those before it.
  */
 export async function commitAsNew(
   services: Services,
@@ -47,42 +50,51 @@ export async function commitAsNew(
   call: Call,
 ): Promise<Mutation[][]> {
   const { backend, novelty } = services
-  const done = new Set<Mutation[]>()
+  const all = joined(parts)
+  const isDone = new Uint8Array(all.length)
   const failures: unknown[] = []
-  let previous: Sent | undefined
+  const underWay = new Map<NewRequest, Promise<void>>()
   let isRefused = false
-  const mayGoOn = (part: Mutation[]) => !isRefused && failures.length === 0 && novelty.expects(part)
-  function settle(part: Mutation[], keys: readonly Key[] | undefined): void {
-    if (keys) {
-      done.add(part)
-      applied.add(part, keys)
-    } else {
-      isRefused = true
-      novelty.forget(part)
+  const mayGoOn = (piece: Mutation[]) => !isRefused && failures.length === 0 && novelty.expects(piece)
+
+  async function send(piece: Mutation[], start: number, { keys, request }: Guess): Promise<void> {
+    try {
+      if (await backend.commit(request.checks, request.writes, call)) {
+        isDone.fill(1, start, start + piece.length)
+        return applied.add(piece, keys)
+      }
+    } catch (error) {
+      if (!hasCode(error, 'LIMIT_EXCEEDED')) return void failures.push(error)
     }
+    isRefused = true
+    novelty.forget(piece)
   }
 
   try {
-    for (const part of parts) {
-      // The driver gets the time to send the part before.
-      if (previous) await Promise.race([previous.ended, sleep(0)])
-      if (!mayGoOn(part)) break
-      const { keys, request } = (await guessOf(services, part, call)) ?? {}
-      // Of two parts with one unique value, the earlier must get it.
-      if (!request || (previous && overlap(previous.request, request)) || !mayGoOn(part)) break
-      const ended = backend.commit(request.checks, request.writes, call).then(
-        (isApplied) => settle(part, isApplied ? keys : undefined),
-        (error: unknown) => (hasCode(error, 'LIMIT_EXCEEDED') ? settle(part, undefined) : void failures.push(error)),
-      )
-      await previous?.ended
-      previous = { request, ended }
+    // A batch of one part stays whole.
+    for (let start = 0, size = parts.length > 1 ? FIRST_PIECE : all.length; start < all.length; ) {
+      const piece = split(all.slice(start, start + size), size, MAX_PART_BYTES, (each) => each.size)[0]!
+      const guess = mayGoOn(piece) && (await guessOf(services, piece, call))
+      // Of two pieces with one unique value, the earlier must get it.
+      if (!guess || [...underWay.keys()].some((other) => overlap(other, guess.request)) || !mayGoOn(piece)) break
+      const { request } = guess
+      const sent = send(piece, start, guess).finally(() => underWay.delete(request))
+      underWay.set(request, sent)
+      start += piece.length
+      // The driver gets the time to send it.
+      if (start < all.length) await Promise.race([sent, sleep(0)])
+      // A backend that works in this thread has ended by now. It gains nothing from small pieces, and pays for each.
+      const most = Math.floor((piece.length * MAX_PIECE_KEYS) / (request.checks.length + request.writes.length))
+      size = Math.max(1, underWay.size === 0 ? most : Math.min(most, size))
+      if (underWay.size === PIECES_IN_FLIGHT) await Promise.race(underWay.values())
     }
   } catch (error) {
     if (!hasCode(error, 'LIMIT_EXCEEDED')) failures.push(error)
   }
-  await previous?.ended
+  await Promise.all(underWay.values())
   if (failures.length > 0) throw failures.find((error) => hasCode(error, 'OUTCOME_UNKNOWN')) ?? failures[0]
-  return parts.filter((part) => !done.has(part))
+  let next = 0
+  return parts.map((part) => part.filter(() => !isDone[next++])).filter((part) => part.length > 0)
 }
 
 function overlap(earlier: NewRequest, later: NewRequest): boolean {

@@ -10,19 +10,18 @@ import { Attempt, type Services } from './attempt.js'
 import type { Applied } from './blind.js'
 import { commit, conflictError, wasMisled } from './commit.js'
 import { type Job, sending } from './job.js'
-import { commitAsNew, guessOf } from './new-parts.js'
+import { commitAsNew, guessOf, MAX_PART_BYTES } from './new-parts.js'
 
 // Plain writes that concern the commit step. They are committed many at a time, and in halves after a conflict, so that
 // a busy key holds up ever fewer others.
 
-// The most of a batch that goes in one commit.
+/** The most that one attempt writes. */
 const MAX_ENTITIES = 1000
-const MAX_BYTES = 4 * 2 ** 20
 
 /** For each namespace, its items in parts that one commit is likely to hold. */
 function partsOf<T>(items: readonly T[], mutationOf: (item: T) => Mutation): T[][][] {
   const groups = groupedBy(items, (item) => mutationOf(item).key.namespace)
-  return groups.map((group) => split(group, MAX_ENTITIES, MAX_BYTES, (item) => mutationOf(item).size))
+  return groups.map((group) => split(group, MAX_ENTITIES, MAX_PART_BYTES, (item) => mutationOf(item).size))
 }
 
 function halves<T>(items: readonly T[]): T[][] {
@@ -53,14 +52,16 @@ export async function commitBatch(
     return []
   }
 
-  for (let parts = partsOf(batch, (mutation) => mutation).flat(); parts.length > 0; ) {
-    if (services.novelty.expects(parts[0]!)) parts = await commitAsNew(services, parts, applied, call)
-    let part = parts.shift() ?? []
-    for (let before = Infinity; part.length > 0; ) {
-      // Parting them is tried for as long as it gets some written.
-      const attempts = part.length < before ? 1 : DEFAULT_ATTEMPTS
-      before = part.length
-      part = await write(part, false, attempts)
+  for (let parts of partsOf(batch, (mutation) => mutation)) {
+    while (parts.length > 0) {
+      if (services.novelty.expects(parts[0]!)) parts = await commitAsNew(services, parts, applied, call)
+      let part = parts.shift() ?? []
+      for (let before = Infinity; part.length > 0; ) {
+        // Parting them is tried for as long as it gets some written.
+        const attempts = part.length < before ? 1 : DEFAULT_ATTEMPTS
+        before = part.length
+        part = await write(part, false, attempts)
+      }
     }
   }
 }

@@ -1,5 +1,7 @@
 import { isBytes } from '../bytes/arrays.js'
 import { fromHex, toHex } from '../bytes/hex.js'
+import { decodeUtf8 } from '../bytes/utf8.js'
+import { ByteWriter } from '../bytes/writer.js'
 import { show } from '../errors.js'
 import {
   readSortableInteger,
@@ -36,7 +38,7 @@ export function fieldsText(fields: readonly unknown[], localize: Localize): stri
 /** `undefined` for what is no field. */
 export function fieldText(field: unknown, localize: Localize): string | undefined {
   if (typeof field === 'string') return field.isWellFormed() ? `e${sortableString(field)}!` : undefined
-  if (typeof field === 'number') return `c${doubleText(field)}a0!`
+  if (typeof field === 'number') return numberText(field)
   if (typeof field === 'boolean') return field ? 'b1!' : 'b0!'
   if (field === null) return 'a!'
   // A bigint goes by the nearest double, and then by what that leaves over.
@@ -120,24 +122,38 @@ export function descendingBound(bound: string): string {
 
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()]
 
+const HEX_DIGITS = encoder.encode('0123456789abcdef')
+const utf8 = new ByteWriter()
+const hex = new ByteWriter()
+
 function complement(text: string): string {
-  return `z${toHex(encoder.encode(text).map((byte) => ~byte))}`
+  utf8.reset().utf8(text)
+  const digits = hex.reserve(2 * utf8.length)
+  for (let i = 0; i < 2 * utf8.length; i++) digits[i] = HEX_DIGITS[15 - nibbleOf(utf8.bytes, i)]!
+  return `z${decodeUtf8(digits, 0, 2 * utf8.length)}`
+}
+
+function nibbleOf(bytes: Uint8Array, i: number): number {
+  return (bytes[i >> 1]! >> (i & 1 ? 0 : 4)) & 15
 }
 
 const float = new DataView(new ArrayBuffer(8))
 const floatBytes = new Uint8Array(float.buffer)
-const HEX_DIGITS = encoder.encode('0123456789abcdef')
 /** A text that is made in one step costs less to compare than one that is joined from pieces. */
-const digits = Array.from(HEX_DIGITS)
+const numberUnits = Array.from(encoder.encode('c0000000000000000a0!'))
 
 /** Flipping the sign bit, and every bit of a negative number, makes IEEE 754 bytes sort by value. */
-function doubleText(value: number): string {
+function numberText(value: number): string {
   // The bits of a NaN depend on where it came from. Adding 0 turns -0 into 0.
-  if (Number.isNaN(value)) return 'fff8000000000000'
+  if (Number.isNaN(value)) return 'cfff8000000000000a0!'
   float.setFloat64(0, value + 0)
   flip(value < 0)
-  for (let i = 0; i < 16; i++) digits[i] = HEX_DIGITS[(floatBytes[i >> 1]! >> (i & 1 ? 0 : 4)) & 15]!
-  return String.fromCharCode.apply(undefined, digits)
+  for (let i = 0; i < 16; i++) numberUnits[1 + i] = HEX_DIGITS[nibbleOf(floatBytes, i)]!
+  return String.fromCharCode.apply(undefined, numberUnits)
+}
+
+function doubleText(value: number): string {
+  return numberText(value).slice(1, 17)
 }
 
 function readDouble(text: string): number {

@@ -1,0 +1,75 @@
+import { overflowStart, ownerOf } from '../indexes/entries.js'
+import { isExact, rangeOf } from '../indexes/slices.js'
+import { after } from '../io/ranges.js'
+import { type Match, matchOf } from './matches.js'
+import { reachedBy } from './order.js'
+import { type Fit, fitOf, keepsToAncestor } from './planner.js'
+import { declaredIndexes, type Runner } from './plans.js'
+import type { Query } from './query.js'
+import { headOf, slicesAhead } from './slices.js'
+
+// A list screen usually shows one run of one index, in the index's own order. Nothing then has to be planned, merged or
+// sorted: the entries are read, and then their entities.
+
+const MAX_LIMIT = 512
+/** A page that takes more requests than this for its entries meets many that do not count. The general way bounds that. */
+const MAX_ROUNDS = 2
+
+/** The matches that `answerTo` would give, with their rows; `undefined` if the query is not that simple. */
+export async function straightMatches(runner: Runner, query: Query): Promise<Match[] | undefined> {
+  const { reader, call } = runner
+  const { namespace, limit, cursor, direction } = query
+  const fit = isOneRun(runner, query) ? straightFit(runner, query) : undefined
+  if (!fit) return undefined
+  const prefix = fit.fixed.map(({ intervals }) => intervals[0]!.start)
+  const [slice, other] = slicesAhead({ query, seek: cursor, direction }, fit, prefix)
+  if (!slice || other || !isExact(slice)) return undefined
+  // An entry has its entity's position from here on, and then perhaps marks.
+  const start = headOf(query, fit, prefix.slice(0, fit.columns.length - query.order.length)).length
+  const isReached = reachedBy(cursor, direction)
+  call.trace?.('plan', 'index')
+
+  const found: Match[] = []
+  for (let range = rangeOf(slice), round = 1; range && found.length < limit; round++) {
+    if (round > MAX_ROUNDS) return undefined
+    const keys = await reader.scanKeys(range, limit, call)
+    const entries = keys.map(({ id }) => id as string)
+    if (entries.some((entry) => overflowStart(entry) !== undefined)) return undefined
+    const owners = entries.map((entry) => ownerOf(namespace, entry))
+    const rows = owners.length > 0 ? await (reader.refresh?.(owners, call) ?? reader.read(owners, call)) : []
+    for (let i = 0; i < rows.length && found.length < limit; i++) {
+      const match = rows[i] && matchOf(runner, query, owners[i]!, rows[i]!)
+      if (!match && query.maxScanned < MAX_ROUNDS * limit) return undefined
+      // An entity with another position has another entry there, or has moved since this one was read.
+      if (match?.position !== entries[i]!.slice(start, entries[i]!.lastIndexOf('!') + 1)) continue
+      if (isReached(match.position) && match.position !== found.at(-1)?.position) found.push(match)
+    }
+    range = keys.length < limit ? undefined : after(range, keys.at(-1)!)
+  }
+  return found
+}
+
+/** Whether only the conditions, the ancestor and a cursor select from the order. */
+function isOneRun({ catalog }: Runner, query: Query): boolean {
+  const { range, limit, offset, window, distinct, maxDepth, cursor } = query
+  const hasWholeRange = range !== undefined && range.start === query.ancestor && !range.startExclusive && !range.end
+  const skips = offset > 0 || window !== undefined || distinct !== undefined || maxDepth < Infinity
+  return hasWholeRange && !skips && limit <= MAX_LIMIT && !cursor?.isBackward && !catalog.hasNativeIndexes
+}
+
+/** An index whose entries alone tell the answer, and whose last columns are the order. */
+function straightFit({ catalog, readiness }: Runner, query: Query): Fit | undefined {
+  const { namespace, kind, order } = query
+  for (const index of kind === undefined ? [] : declaredIndexes(catalog.listed(kind), query)) {
+    const fit = index.type === 'index' ? fitOf(query, query.filter, index, 1) : undefined
+    if (!fit?.isCovering || fit.sorted <= order.length || (query.ancestor && !keepsToAncestor(fit))) continue
+    const first = fit.columns.length - order.length
+    const endsInOrder = order.every(({ path, isDescending }, i) => {
+      const column = fit.columns[first + i]
+      return column?.path.text === path.text && column.isDescending === isDescending
+    })
+    if (endsInOrder && first <= fit.fixed.length && readiness.isKnownBuilt(namespace, kind!, index.declaration!))
+      return fit
+  }
+  return undefined
+}
