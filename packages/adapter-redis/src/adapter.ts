@@ -53,12 +53,12 @@ export function adapterOn(connect: () => Promise<Connection>, place: Place, warn
     return commit
   })
 
-  async function query<T>(command: string, args: (string | number)[]): Promise<T> {
-    return (await opened.get()).connection.query(command, args)
+  function query<T>(command: string, args: (string | number)[]): Promise<T> {
+    return opened.use(({ connection }) => connection.query(command, args))
   }
 
   /** Asks the hash or the index of each namespace about its keys. */
-  async function lookUp(command: string, target: 'values' | 'paths', keys: readonly Key[]): Promise<(string | null)[]> {
+  function lookUp(command: string, target: 'values' | 'paths', keys: readonly Key[]): Promise<(string | null)[]> {
     function ask(part: readonly Key[]): Promise<(string | null)[]> {
       const args = [layout.of(part[0]!.namespace)[target]]
       for (const key of part) args.push(pathText(key))
@@ -69,13 +69,14 @@ export function adapterOn(connect: () => Promise<Connection>, place: Place, warn
     const asking = positionsByNamespace(keys).map(async (positions) => {
       for (const [n, answer] of (await ask(positions.map((i) => keys[i]!))).entries()) answers[positions[n]!] = answer
     })
-    await Promise.all(asking)
-    return answers
+    return Promise.all(asking).then(() => answers)
   }
 
   const scanBytes = scannerOn(async () => (await opened.get()).connection, layout)
-  const commit: Commit = async (checks, writes, ranges) =>
-    (writes.length > 0 ? await writable.get() : (await opened.get()).commit)(checks, writes, ranges)
+  const commit: Commit = (checks, writes, ranges) =>
+    writes.length > 0
+      ? writable.use((send) => send(checks, writes, ranges))
+      : opened.use(({ commit: send }) => send(checks, writes, ranges))
 
   const adapter: Adapter<string> = {
     manifest: {

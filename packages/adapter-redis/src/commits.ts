@@ -57,11 +57,11 @@ export function committer(connection: Connection, layout: Layout): Commit {
     const send = (registered: number) => {
       const args: (string | number)[] = [number, awaited.values().next().value ?? 0, registered]
       for (const part of parts) for (const item of part) args.push(item)
-      return connection.evaluate<number | string>(COMMIT, keys, args, effect).then(Number)
+      return connection.evaluate<number | string>(COMMIT, keys, args, effect)
     }
     if (number > 0) awaited.add(number)
     try {
-      let outcome = await send(0)
+      let outcome = Number(await send(0))
       if (outcome === OUTCOME.unregistered) {
         // The list of namespaces may be on another shard, so an empty namespace joins it before its first write.
         await connection.query(
@@ -69,7 +69,7 @@ export function committer(connection: Connection, layout: Layout): Commit {
           [layout.namespaces, ...new Set(groups.map(({ namespace }) => namespace))],
           'note',
         )
-        outcome = await send(1)
+        outcome = Number(await send(1))
       }
       return outcome === OUTCOME.applied
     } catch (error) {

@@ -41,7 +41,7 @@ for key = 2, ranges + 1 do
 end
 
 -- Redis cannot roll back, so all that could fail is tried before the first write: each count fails on a wrong type.
-local groups, grows = {}, false
+local groups, grows, tried, isEmpty = {}, false, nil, false
 for key = ranges + 2, #KEYS, 4 do
   local checks = at + 4
   local puts = checks + 2 * ARGV[at + 1]
@@ -57,10 +57,13 @@ for key = ranges + 2, #KEYS, 4 do
     end
   end
   if at > puts then
-    call('HLEN', KEYS[key])
-    call('ZCARD', KEYS[key + 1])
     call('ZCARD', KEYS[key + 3])
-    if call('SCARD', KEYS[key + 2]) == 0 and deletes > puts and ARGV[3] == '0' then return ${OUTCOME.unregistered} end
+    if tried ~= KEYS[key] then
+      call('HLEN', KEYS[key])
+      call('ZCARD', KEYS[key + 1])
+      tried, isEmpty = KEYS[key], call('SCARD', KEYS[key + 2]) == 0
+    end
+    if isEmpty and deletes > puts and ARGV[3] == '0' then return ${OUTCOME.unregistered} end
   end
 end
 if number == 0 then return ${OUTCOME.applied} end

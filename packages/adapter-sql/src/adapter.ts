@@ -36,7 +36,7 @@ export function sqlAdapter(dialect: Dialect, { create, warnings }: Settings): Ad
   })
 
   function run<T>(program: () => Program<T>, access: Access = 'read'): Promise<T> {
-    return (access === 'read' ? connection : writable).get().then((opened) => opened.run(program, access))
+    return (access === 'read' ? connection : writable).use((opened) => opened.run(program, access))
   }
 
   const commit = committer(dialect, run, nextVersion)

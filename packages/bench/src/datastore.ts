@@ -9,7 +9,7 @@ import { QUICK, sized } from './size.js'
 import { SIDE, turn } from './turns.js'
 
 const IDS = scatteredIds(1000)
-const [WARM_UPS, ROUNDS] = QUICK ? [1, 1] : [3, 11]
+const ROUNDS = QUICK ? 1 : 11
 const [TEAMS, PAGE] = [10, 20]
 const METHODS = ['lookup', 'runQuery', 'runAggregationQuery', 'beginTransaction', 'commit', 'rollback'] as const
 
@@ -38,7 +38,9 @@ interface Contest<Answer> {
 /** The local server's own time says nothing of the hosted one's, so only the client's is measured. */
 async function costs<Answer>({ work, times, runs, check }: Contest<Answer>): Promise<Result[]> {
   const contenders = runs.map((run) => ({ run, cpu: [] as number[], calls: 0 }))
-  for (let round = -WARM_UPS; round < ROUNDS; round++) {
+  // Short work needs some hundreds of calls before Node has compiled most of what it runs.
+  const warmUps = QUICK ? 1 : 4 * times
+  for (let round = -warmUps; round < ROUNDS; round++) {
     await turn()
     for (const contender of round % 2 ? contenders : contenders.toReversed()) {
       calls = 0

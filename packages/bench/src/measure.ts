@@ -1,7 +1,8 @@
 import { QUICK } from './size.js'
 import { SIDE, turn } from './turns.js'
 
-const PAIRED_ROUNDS = 15
+/** A pair must tell a difference of a tenth from the noise, and so runs this many times the rounds. */
+const PAIRED = 3
 
 /** One line of the results. */
 export interface Result {
@@ -14,6 +15,8 @@ export interface Result {
   readonly ratio: number
   /** The least ratio that is aimed for, if any. */
   readonly target?: number | undefined
+  /** In a process of a pair: Keytree's rate in each round. */
+  readonly rates?: readonly number[]
 }
 
 export interface Contender<Answer> {
@@ -44,11 +47,15 @@ export function cost(work: string, against: string, ours: number, theirs: number
   return { work, against, ours, theirs, unit: '', ratio: theirs / ours, target: 1 }
 }
 
-/** Keytree's figure for each piece of work, against release 1's. The aim is to be at most a tenth slower. */
+/**
+ * Keytree's figure for each piece of work, against release 1's. The aim is to be at most a tenth slower. The two sides
+ * of a round meet much the same load on the machine, so the ratio is the median of the rounds' ratios.
+ */
 export function againstRelease1(current: readonly Result[], release1: readonly Result[]): Result[] {
-  return Array.from(new Map(current.map((result) => [result.work, result])), ([work, { ours, unit }]) => {
-    const theirs = release1.find((result) => result.work === work)!.ours
-    const ratio = unit === '/s' ? ours / theirs : theirs / ours
+  return Array.from(new Map(current.map((result) => [result.work, result])), ([work, { ours, unit, rates }]) => {
+    const { ours: theirs, rates: others } = release1.find((result) => result.work === work)!
+    const whole = unit === '/s' ? ours / theirs : theirs / ours
+    const ratio = rates && others ? median(rates.map((rate, i) => rate / others[i]!)) : whole
     return { work, against: 'release 1', ours, theirs, unit, ratio, target: 1 / 1.1 }
   })
 }
@@ -67,8 +74,7 @@ export async function compare<Answer>({
   warmUps = 1,
 }: Contest<Answer>): Promise<Result[]> {
   const rates = contenders.map((): number[] => [])
-  // A pair must tell a difference of a tenth from the noise.
-  const last = QUICK ? 1 : SIDE ? Math.max(rounds, PAIRED_ROUNDS) : rounds
+  const last = QUICK ? 1 : SIDE ? PAIRED * rounds : rounds
   for (let round = 1 - (QUICK ? Math.min(warmUps, 1) : warmUps); round <= last; round++) {
     await turn()
     for (const place of contenders.keys()) {
@@ -85,7 +91,7 @@ export async function compare<Answer>({
   const best = (name: string) =>
     Math.max(...contenders.flatMap((each, i) => (each.name === name ? [median(rates[i]!)] : [])))
   const ours = median(rates[0]!)
-  if (SIDE) return [{ work, against: 'itself', ours, theirs: ours, unit: '/s', ratio: 1 }]
+  if (SIDE) return [{ work, against: 'itself', ours, theirs: ours, unit: '/s', ratio: 1, rates: rates[0]! }]
   const rivals = new Map(contenders.slice(1).map(({ name, target }) => [name, target]))
   return Array.from(rivals, ([against, target]) => ({
     work,

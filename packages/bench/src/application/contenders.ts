@@ -38,6 +38,7 @@ async function loopAccounts(backend: BackendName, address: Address): Promise<Acc
     insert: (account) => loop.insert([account]),
     page: loop.page,
     pageByWhere: loop.page,
+    adjust: loop.adjust ?? store.adjust,
     async [Symbol.asyncDispose]() {
       await loop[Symbol.asyncDispose]()
       await store[Symbol.asyncDispose]()

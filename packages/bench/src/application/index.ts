@@ -110,8 +110,9 @@ export async function applicationContests(
   wanted: (title: string) => boolean,
 ): Promise<Result[]> {
   const titles = APPLICATION_WORK.filter((title) => wanted(`${TITLES[backend]}: ${title}`))
+  const hasLoop = (title: Title) => WORK[title].hasLoop === true || WORK[title].hasLoop === backend
   const names: Name[] = ['Keytree', 'native']
-  if (setting === 'application' && titles.some((title) => WORK[title].hasLoop)) names.push('loop')
+  if (setting === 'application' && titles.some(hasLoop)) names.push('loop')
   if (setting === 'application' && backend === 'sqlite') names.push('Deno KV')
   const closers: (() => unknown)[] = []
   try {
@@ -119,8 +120,8 @@ export async function applicationContests(
     for (const name of names) entrants.push(await enter(name, backend, setting, closers))
     const results = setting === 'latency' ? [await addedLatency('added round trip')] : []
     for (const title of titles) {
-      const { count, distantCount, hasLoop, target } = WORK[title]
-      const able = entrants.filter(({ name }) => name !== 'loop' || hasLoop)
+      const { count, distantCount, target } = WORK[title]
+      const able = entrants.filter(({ name }) => name !== 'loop' || hasLoop(title))
       const size = sized(
         (setting === 'latency' ? distantCount : count) *
           (title === '`putMany`' ? Math.max(1, PACE[backend]) : PACE[backend]),

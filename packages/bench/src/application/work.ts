@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { inFlight } from '../measure.js'
+import type { BackendName } from '../places.js'
 import type { APPLICATION_WORK } from '../titles.js'
 import { type Account, type Accounts, accountOf, type Change, TEAMS } from './accounts.js'
 import { FIRST_ACCOUNTS, type Ledger } from './ledger.js'
@@ -18,7 +19,8 @@ export interface Work<Item = unknown> {
   readonly rounds?: number
   /** Enough rounds for a few thousand calls. */
   readonly warmUps?: number
-  readonly hasLoop?: boolean
+  /** Whether a hand-written loop does it too: on every backend, or on the one that is named. */
+  readonly hasLoop?: true | BackendName
   /** Draws an item, and enters its effect in the ledger. */
   draw(ledger: Ledger): Item
   /** `share` is this process's part of the calls in flight. */
@@ -79,6 +81,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
     warmUps: 6,
     distantCount: 240,
     target: 1,
+    hasLoop: 'redis',
     draw(ledger) {
       const [from, amount] = [anyAccount(ledger), 1 + ledger.random(100)]
       const to = 1 + ((from + ledger.random(FIRST_ACCOUNTS - 1)) % FIRST_ACCOUNTS)
@@ -94,6 +97,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
     distantCount: 128,
     rounds: 3,
     target: 3,
+    hasLoop: 'redis',
     draw: (ledger) => ledger.adjust([[1, 1]]),
     perform: adjustments(64),
   },

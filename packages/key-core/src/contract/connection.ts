@@ -46,6 +46,8 @@ function isDecodable(text: string): boolean {
 export interface Lazy<T> {
   /** Opens on the first call. Calls share one attempt, and the call after a failed one tries again. */
   get(): Promise<T>
+  /** Like `get().then(work)`. Once it is open, `work` starts at once. */
+  use<Result>(work: (opened: T) => Promise<Result>): Promise<Result>
   /** Hands what was opened, if anything, to `release`. */
   close(release: (opened: T) => unknown): Promise<void>
 }
@@ -53,15 +55,32 @@ export interface Lazy<T> {
 /** Connect-on-first-use, for adapter factories, which are synchronous. */
 export function lazy<T>(open: () => Promise<T>): Lazy<T> {
   let attempt: Promise<T> | undefined
+  let ready: { readonly opened: T } | undefined
   let closed = false
-  return {
-    get() {
-      if (closed) return Promise.reject(new KeytreeError('CLOSED', 'The adapter is closed. Make a new one.'))
-      attempt ??= open().catch((error: unknown) => {
+
+  function get(): Promise<T> {
+    if (closed) return Promise.reject(new KeytreeError('CLOSED', 'The adapter is closed. Make a new one.'))
+    attempt ??= open().then(
+      (opened) => {
+        ready = { opened }
+        return opened
+      },
+      (error: unknown) => {
         attempt = undefined
         throw error
-      })
-      return attempt
+      },
+    )
+    return attempt
+  }
+
+  return {
+    get,
+    use(work) {
+      try {
+        return ready && !closed ? work(ready.opened) : get().then(work)
+      } catch (error) {
+        return Promise.reject(error)
+      }
     },
     async close(release) {
       if (closed) return

@@ -136,7 +136,7 @@ export class Backend implements Reader {
 
   /** For callers who know nothing of each other, so that a key which the backend refuses fails its own alone. */
   #lookUpEach<Answer>(keys: readonly Key[], request: LookUp<Answer>): Promise<(Answer | Failure)[]> {
-    if (keys.length === 1) return this.#lookUp(keys, request, DETACHED)
+    if (keys.length === 1) return this.query((adapter) => request(adapter, keys), DETACHED)
     const started = performance.now()
     return this.#lookUp(keys, request, DETACHED).catch((error: unknown) => {
       if (!isWorthIsolating(error, started)) throw error

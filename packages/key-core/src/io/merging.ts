@@ -20,17 +20,21 @@ export class Merger<Item, Answer> {
   /** Takes and answers a small batch, so that it can stand in for the call that it merges. */
   add(own: readonly Item[]): Promise<Answer[]> {
     const start = this.#items.length
-    const end = this.#items.push(...own)
-    this.#answers ??= Promise.resolve().then(() => {
-      const items = this.#items
-      this.#items = []
-      this.#answers = undefined
-      return this.#run(items)
-    })
+    for (const item of own) this.#items.push(item)
+    const end = this.#items.length
+    this.#answers ??= this.#runSoon()
     return this.#answers.then((answers) => {
       const mine = answers.slice(start, end)
       for (const answer of mine) if (answer instanceof Failure) throw answer.error
       return mine as Answer[]
     })
+  }
+
+  async #runSoon(): Promise<readonly (Answer | Failure)[]> {
+    await undefined
+    const items = this.#items
+    this.#items = []
+    this.#answers = undefined
+    return await this.#run(items)
   }
 }

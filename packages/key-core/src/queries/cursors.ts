@@ -3,7 +3,6 @@ import type { Side } from '../io/cursor.js'
 import { foreignCursor, readCursor, readTextCursor, sideOf, writeCursor, writeTextCursor } from '../io/cursor.js'
 import type { Key } from '../key/key.js'
 import type { Column } from '../kinds/declarations.js'
-import { extended } from '../objects.js'
 import { fieldOf } from '../values/fields.js'
 import type { Seek } from './order.js'
 import { decoded, encoded, textsIn } from './order.js'
@@ -25,12 +24,12 @@ export function cursorAt(order: Order, position: string, key: Key, side: Side): 
 export function checkedCursor(order: Order, input: unknown): Cursor {
   const { namespace, order: columns, range } = order
   const description = descriptionOf(order)
-  const side = sideOf(input)
+  const { isBackward, isInclusive } = sideOf(input)
   if (columns.length === 0) {
     // A cursor of release 1 is tied to the bounds of its range too.
     const former = JSON.stringify(range ? Object.values(range) : null)
     const key = readCursor([description, former], namespace, input)
-    return extended(side, { texts: [], key, position: entryText('', key) })
+    return { isBackward, isInclusive, texts: [], key, position: entryText('', key) }
   }
   const position = readTextCursor([description], input)
   try {
@@ -40,7 +39,7 @@ export function checkedCursor(order: Order, input: unknown): Cursor {
       return fieldOf(own) !== undefined && encoded(columns[i]!, own) === text
     }
     if (texts.length === columns.length && texts.every(isField) && entryText(texts.join(''), key) === position)
-      return extended(side, { texts, key, position })
+      return { isBackward, isInclusive, texts, key, position }
   } catch {
     // Not even a position, then.
   }

@@ -69,6 +69,7 @@ export function untagged(json: unknown, depth: number): unknown {
     return json
   }
   const object = json as Record<string, unknown>
+  if (depth < MAX_VALUE_DEPTH && isFlat(object)) return object
   const names = Object.keys(object)
   if (names.length === 1 && isTag(names[0]!)) return readTag(names[0]!, object[names[0]!])
   checkDepth(depth)
@@ -84,6 +85,15 @@ export function untagged(json: unknown, depth: number): unknown {
     setProperty(copy, unitAt(name, 0) === DOLLAR ? name.slice(1) : name, object[name])
   }
   return copy
+}
+
+/** Whether an object has no tag, no escaped name and nothing inside it to look at. */
+function isFlat(object: Record<string, unknown>): boolean {
+  for (const name in object) {
+    const property = object[name]
+    if ((typeof property === 'object' && property !== null) || unitAt(name, 0) === DOLLAR) return false
+  }
+  return true
 }
 
 function isTag(name: string): boolean {

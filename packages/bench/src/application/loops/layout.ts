@@ -1,13 +1,15 @@
 // Keytree's stored format, written out by hand for accounts alone. Their text needs no escapes.
 
 import { createHash } from 'node:crypto'
-import type { Account } from '../accounts.js'
+import type { Account, Change } from '../accounts.js'
 
 /** Hand-written work on Keytree's layout. It validates nothing, but a write is atomic and refuses a key that exists. */
 export interface Loop extends AsyncDisposable {
   insert(accounts: readonly Account[]): Promise<unknown>
   /** In two requests: the index's entries, and then their accounts. */
   page(team: number): Promise<Account[]>
+  /** Where the native rival computes inside the server, this shows what it costs to read, compute and then commit. */
+  adjust?(changes: readonly Change[]): Promise<unknown>
 }
 
 /** An entry of an index or of a unique value. */
