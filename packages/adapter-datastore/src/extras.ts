@@ -12,16 +12,16 @@ export function extrasOf(stored: Properties): string[] {
     if (value.meaning) extras.add(`the meaning ${value.meaning} of ${path}`)
     if (entityValue?.key) extras.add(`the key of the embedded entity ${path}`)
     if (value.excludeFromIndexes && !fresh?.excludeFromIndexes) extras.add(`that ${path} is unindexed`)
-    for (const [i, item] of arrayValue?.values.entries() ?? []) visit(item, fresh?.arrayValue?.values[i], path)
-    for (const [name, inner] of Object.entries(entityValue?.properties ?? {})) {
+    if (arrayValue) for (const [i, item] of arrayValue.values.entries()) visit(item, fresh?.arrayValue?.values[i], path)
+    if (!entityValue) return
+    for (const [name, inner] of Object.entries(entityValue.properties))
       visit(inner, fresh?.entityValue?.properties[name], `${path}.${name}`)
-    }
   }
 
   const fresh = isSurelyIndexable(stored)
     ? undefined
     : withIndexFlags(unflagged({ entityValue: { properties: stored } }).entityValue!.properties, NONE)
-  for (const [name, value] of Object.entries(stored)) visit(value, fresh?.[name], name)
+  for (const name of Object.keys(stored)) visit(stored[name]!, fresh?.[name], name)
   return [...extras]
 }
 

@@ -67,7 +67,8 @@ export function storedName(name: string): string {
 
 export function fromProperties(home: Home, properties: Properties): Value {
   // Datastore keeps no order, and what is derived from a value must come out the same on each read.
-  const names = Object.keys(properties).sort()
+  const names = Object.keys(properties)
+  if (names.some((name, i) => i > 0 && name < names[i - 1]!)) names.sort()
   if (names.some((name) => name[0] === '~')) return fromMarked(home, properties, names)
   const object: Record<string, Value> = {}
   for (const name of names) object[name] = fromMessage(home, properties[name]!)

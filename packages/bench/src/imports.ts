@@ -8,7 +8,7 @@ import { promisify } from 'node:util'
 import type { Sandbox } from '@keytree/test-servers'
 import { openStore, type User, userOf } from './data.js'
 import { writeExport } from './export-writer.js'
-import { HEAP_LIMIT, MAX_HEAP } from './heap-limit.js'
+import { MAX_HEAP } from './heap-limit.js'
 import { Key } from './library.js'
 import { compare, type Result } from './measure.js'
 import { type BackendName, placeOn, TITLES } from './places.js'
@@ -37,16 +37,7 @@ export async function managedImport(backend: BackendName): Promise<Result[]> {
   }
 
   async function importAll(): Promise<void> {
-    const args = [
-      HEAP_LIMIT,
-      '--import',
-      import.meta.resolve('./heap.js'),
-      COMMAND,
-      'import',
-      '.',
-      '--store',
-      place!.storeUrl,
-    ]
+    const args = ['--import', import.meta.resolve('./heap.js'), COMMAND, 'import', '.', '--store', place!.storeUrl]
     const { stdout } = await promisify(execFile)(process.execPath, args, { cwd })
     heap = Math.max(heap, Number(stdout.trim().split('\n').at(-1)) / 1e6)
   }

@@ -10,13 +10,17 @@ const MAX_SORTS = 10_000
 
 /** How often each message of `inexact` has come. It may hold for every entity of a kind, and would bury the rest. */
 const inexact = new Map<string, number>()
+/** The latest that has come too often to be shown. */
+let silenced: { readonly kind: string; readonly message: string } | undefined
 
 export function report({ key, type, message }: Problem): void {
+  if (type === 'inexact' && message === silenced?.message && key.kind === silenced.kind) return
   const sort = type === 'inexact' ? `${key.kind} ${message}` : undefined
   const earlier = inexact.get(sort!) ?? 0
   if (sort && (earlier > 0 || inexact.size < MAX_SORTS)) inexact.set(sort, earlier + 1)
   if (earlier < MAX_ALIKE) warn(`${type}: ${key}: ${message}`)
   else if (earlier === MAX_ALIKE) warn(`inexact: more of the kind ${key.kind} are like that, and are only counted.`)
+  else silenced = { kind: key.kind, message }
 }
 
 export function notDone(message: string): void {

@@ -53,7 +53,7 @@ export async function openExport(path: string, options: ExportOptions = {}): Pro
   let [count, total] = [0, 0]
   for (const part of parts) {
     const before = total
-    for await (const keys of mapped(part, (record) => placed(keyOf(record)))) {
+    for await (const keys of mapped(part, samples())) {
       count += keys.filter(isSelected).length
       total += keys.length
       await onProgress?.(total)
@@ -88,6 +88,25 @@ async function* mapped<Result>({ shards }: Part, read: (record: Buffer) => Resul
       throw damageIn(shard, error)
     }
   }
+}
+
+/**
+ * Makes a function that checks the key of a record, and gives one of the same kind and namespace. Most keys differ from
+ * the one before in their integer ids alone, and are then as sound as that one.
+ */
+function samples(): (record: Buffer) => Key {
+  let latest: { readonly message: KeyMessage; readonly key: Key } | undefined
+  return (record) => {
+    const message = keyOf(record)
+    if (!latest || !differInIdsAlone(message, latest.message)) latest = { message, key: placed(message) }
+    return latest.key
+  }
+}
+
+function differInIdsAlone({ partitionId: own, path }: KeyMessage, { partitionId, path: others }: KeyMessage): boolean {
+  if (own!.projectId !== partitionId!.projectId || own!.databaseId !== partitionId!.databaseId) return false
+  if (own!.namespaceId !== partitionId!.namespaceId || path.length !== others.length) return false
+  return path.every(({ kind, name, id }, i) => kind === others[i]!.kind && name === others[i]!.name && (name ?? id))
 }
 
 function entityIn(record: Buffer, onProblem: (problem: Problem) => void): Entity | undefined {

@@ -14,11 +14,31 @@ import { entityOf } from './entities.js'
 export function originOf(key: Key, record: Buffer, properties: Properties, from: Home): Entity['origin'] {
   if (key.kind === BOOKKEEPING || !Object.values(properties).some(mayHaveExtras)) return undefined
   const extras = extrasOf(properties)
-  return {
-    backend: 'Datastore',
-    extras: () => [...extras],
-    dataFor: ({ project = '', database = '' }) =>
-      moved(unfolded(entityOf(record).properties), from, { project, database }),
+  // Entities of one kind mostly have the same, and then share the list.
+  if (extras.length !== latest.length || extras.some((extra, i) => extra !== latest[i])) latest = Object.freeze(extras)
+  return new Origin(record, from, latest)
+}
+
+let latest: readonly string[] = []
+
+class Origin {
+  readonly backend = 'Datastore'
+  readonly #record: Buffer
+  readonly #from: Home
+  readonly #extras: readonly string[]
+
+  constructor(record: Buffer, from: Home, extras: readonly string[]) {
+    this.#record = record
+    this.#from = from
+    this.#extras = extras
+  }
+
+  extras(): readonly string[] {
+    return this.#extras
+  }
+
+  dataFor({ project = '', database = '' }: Partial<Home>): Properties {
+    return moved(unfolded(entityOf(this.#record).properties), this.#from, { project, database })
   }
 }
 

@@ -8,6 +8,7 @@ const WIRE = { varint: 0, fixed64: 1, delimited: 2, groupStart: 3, groupEnd: 4, 
 /** Short ASCII texts that have been read, each in a slot that follows from its bytes. */
 const LABELS: string[] = new Array(256).fill('')
 const MAX_LABEL = 100
+const BILLION = 1e9
 
 export class Wire {
   #at = 0
@@ -26,6 +27,13 @@ export class Wire {
 
   /** A tag, a length or a count. It is exact up to 2^53, which no sound one reaches. */
   uint(): number {
+    const first = this.#bytes[this.#at]!
+    if (first >= 0x80 || this.#at >= this.#end) return this.#longUint()
+    this.#at++
+    return first
+  }
+
+  #longUint(): number {
     let value = 0
     for (let i = 0, scale = 1; i < 10; i++, scale *= 128) {
       const byte = this.#bytes[this.#step(1)]!
@@ -39,8 +47,10 @@ export class Wire {
   int64(): string {
     const start = this.#at
     const value = this.uint()
-    // A large double takes longer to print than its bigint.
-    if (value <= Number.MAX_SAFE_INTEGER) return `${value < 2 ** 30 ? value : BigInt(value)}`
+    if (value < BILLION) return `${value}`
+    // Small integers are much faster to print than a large one.
+    const low = (value % BILLION) | 0
+    if (value <= Number.MAX_SAFE_INTEGER) return `${((value - low) / BILLION) | 0}${`${low}`.padStart(9, '0')}`
     let exact = 0n
     for (let i = this.#at - 1; i >= start; i--) exact = (exact << 7n) | BigInt(this.#bytes[i]! & 0x7f)
     return `${BigInt.asIntN(64, exact)}`

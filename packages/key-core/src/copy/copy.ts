@@ -143,9 +143,16 @@ export async function load(
     count += batch.length
     if (passed > 0 && count >= done) await checkKept(target, writtenIn(resume!.cursor!, asKey(batch[passed - 1]!.key)))
     if (count <= done) continue
-    const stored = batch.slice(passed).map((entity) => storedIn(to, entity, tally, admission))
-    const written = await target.writeReserving(stored, options.overwrite === true)
-    if (written && !admission?.isWaiting) tally.counts.cursor = writeBookmark(count, asKey(batch.at(-1)!.key), written)
+    const last = asKey(batch.at(-1)!.key)
+    // The batch is emptied, so that its values can be collected while they are written.
+    const mutations = target.prepare(
+      batch
+        .splice(0)
+        .slice(passed)
+        .map((entity) => storedIn(to, entity, tally, admission)),
+    )
+    const written = await target.writeReserving(mutations, options.overwrite === true)
+    if (written && !admission?.isWaiting) tally.counts.cursor = writeBookmark(count, last, written)
     await onProgress?.({ ...tally.counts })
   }
   if (count < done) throw foreignBookmark()
@@ -167,19 +174,15 @@ function areAlike(from: Adapter, to: Adapter): boolean {
 
 /** Keys and values alone. What else the source stores with them is reported. */
 function plain(from: Adapter, entities: readonly Stored[], tally: Tally): Entity[] {
-  for (const { key, data } of entities) if (data !== undefined) reportExtras(key, from.extras?.(key, data) ?? [], tally)
+  for (const { key, data } of entities) if (data !== undefined) tally.reportExtras(key, from.extras?.(key, data) ?? [])
   return entities.map(bare)
 }
 
 function storedIn(to: Adapter, { key, value, origin }: Entity, tally: Tally, admission: Admission | undefined): Stored {
   const keepsExtras = origin?.backend === to.manifest.name && to.extras && !admission?.lists(key.kind)
   if (keepsExtras) return { key, value, data: origin.dataFor(to.manifest) }
-  if (origin) reportExtras(key, origin.extras(), tally)
+  if (origin) tally.reportExtras(key, origin.extras())
   return { key, value }
-}
-
-function reportExtras(key: Key, extras: readonly string[], tally: Tally): void {
-  if (extras.length > 0) tally.report(key, 'inexact', `Its value is carried, and not ${extras.join(', ')}.`)
 }
 
 function bare({ key, value }: Entity): Entity {

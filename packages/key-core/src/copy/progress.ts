@@ -15,7 +15,7 @@ export interface Origin {
   /** The entity as a backend of that name stores it, in that backend's project. */
   dataFor(target: Pick<Manifest, 'project' | 'database'>): unknown
   /** What any other backend loses, for the report. */
-  extras(): string[]
+  extras(): readonly string[]
 }
 
 export interface Problem {
@@ -49,6 +49,7 @@ export type OnProblem = (problem: Problem) => void
 export class Tally {
   readonly counts: { -readonly [Name in keyof Progress]: Progress[Name] }
   readonly #onProblem: OnProblem | undefined
+  #latest: { readonly extras: readonly string[]; readonly message: string } | undefined
 
   constructor(onProblem: OnProblem | undefined, earlier?: Progress) {
     this.counts = {
@@ -67,6 +68,14 @@ export class Tally {
   report(key: Key, type: Problem['type'], message: string): void {
     this.counts[type]++
     this.#onProblem?.({ key, type, message })
+  }
+
+  /** A list may hold for every entity of a kind, and its message is then made once. */
+  reportExtras(key: Key, extras: readonly string[]): void {
+    if (extras.length === 0) return
+    if (this.#latest?.extras !== extras)
+      this.#latest = { extras, message: `Its value is carried, and not ${extras.join(', ')}.` }
+    this.report(key, 'inexact', this.#latest.message)
   }
 
   reportKept(key: Key): void {

@@ -1,12 +1,10 @@
 import { compareUtf8 } from '../bytes/utf8.js'
 import type { KeyedRow } from '../contract/adapter.js'
 import { messageOf } from '../errors.js'
-import { lineage } from '../formats/key-data.js'
 import { poolName } from '../ids/allocator.js'
 import { Pool, poolKey, poolsHeader } from '../ids/pool.js'
 import { isRecord } from '../indexes/records.js'
 import type { Backend } from '../io/backend.js'
-import { groupedBy, joined } from '../io/batching.js'
 import { BOOKKEEPING, bookkeepingKey } from '../io/bookkeeping.js'
 import type { Call } from '../io/call.js'
 import { rowPages } from '../io/pages.js'
@@ -87,8 +85,19 @@ export function isCarried(key: Key): boolean {
 
 /** Pools that reserve the ids in these keys, which another allocator may have chosen. */
 export function reservations(rows: readonly { readonly key: Key }[]): Entity[] {
-  const numbered = joined(rows.map(({ key }) => lineage(key))).filter((key) => key.integerId !== undefined)
-  return groupedBy(numbered, poolName).map((keys) => {
+  const pools = new Map<string, Key[]>()
+  let ofOneKind: Key[] = []
+  for (const row of rows) {
+    for (let key: Key | undefined = row.key; key; key = key.parent) {
+      if (key.integerId === undefined) continue
+      if (key.kind !== ofOneKind[0]?.kind || key.namespace !== ofOneKind[0].namespace) {
+        ofOneKind = pools.get(poolName(key)) ?? []
+        pools.set(poolName(key), ofOneKind)
+      }
+      ofOneKind.push(key)
+    }
+  }
+  return Array.from(pools.values(), (keys) => {
     const pool = new Pool()
     pool.reserve(keys.map((key) => [key.integerId!, key.integerId!]))
     return { key: poolKey(keys[0]!), value: pool.toValue() }

@@ -57,12 +57,11 @@ export class Target {
   }
 
   async write(entities: readonly Stored[], overwrite: boolean): Promise<void> {
-    await this.#store(this.#prepared(entities, 'skipped'), overwrite)
+    await this.#store(this.prepare(entities), overwrite)
   }
 
-  /** Like `write`, for entities that may come without their pools. Gives one of the keys that it now has, if any. */
-  async writeReserving(entities: readonly Stored[], overwrite: boolean): Promise<Key | undefined> {
-    const mutations = this.#prepared(entities, 'skipped')
+  /** Like `write`, for prepared entities that may come without their pools. Gives one of the keys that it now has, if any. */
+  async writeReserving(mutations: readonly Mutation[], overwrite: boolean): Promise<Key | undefined> {
     await inParallel(reservations(mutations), ({ key, value }) => this.#ids.merge(key, new Pool(value)))
     await this.#store(mutations, overwrite)
     // An entity of a listed kind may have been refused.
@@ -74,9 +73,7 @@ export class Target {
     const { counts } = this.#tally
     for (const { key, data } of mutations.filter(isPool))
       await this.#ids.merge(key, new Pool(this.#backend.adapter.decode(data)))
-    const byKey = new Map<string, Mutation>()
-    for (const each of mutations) if (!isPool(each)) byKey.set(identity(each.key), each)
-    const latest = [...byKey.values()]
+    const latest = lastOfEach(mutations.filter((each) => !isPool(each)))
     await this.#ids.reserveNatively(
       latest.map(({ key }) => key),
       this.#call,
@@ -118,7 +115,7 @@ export class Target {
   }
 
   async statesOf(entities: readonly Stored[]): Promise<[Key, State][]> {
-    const mutations = this.#prepared(
+    const mutations = this.prepare(
       entities.filter((each) => !isPool(each)),
       'unverified',
     )
@@ -126,7 +123,7 @@ export class Target {
   }
 
   /** The entities that the backend can hold. The others are reported. */
-  #prepared(entities: readonly Stored[], problem: 'skipped' | 'unverified'): Mutation[] {
+  prepare(entities: readonly Stored[], problem: 'skipped' | 'unverified' = 'skipped'): Mutation[] {
     const mutations: Mutation[] = []
     for (const { key: input, value, data: previous } of entities) {
       const given = asKey(input)
@@ -172,12 +169,7 @@ export class Target {
   /** These writes pass their kinds' declarations by. */
   async #marking<Result>(writes: readonly Mutation[], send: () => Promise<Result>): Promise<Result> {
     // One key stands for a run of its kind.
-    const keys = writes
-      .map(({ key }) => key)
-      .filter(
-        ({ kind, namespace }, i, all) =>
-          kind === BOOKKEEPING || kind !== all[i + 1]?.kind || namespace !== all[i + 1]!.namespace,
-      )
+    const keys = writes.map(({ key }) => key).filter((key, i, all) => !isSameKind(key, all[i + 1]))
     // Before, in case the copy stops; and after, in case a migration has run meanwhile.
     await this.#mark(keys)
     return send().finally(() => this.#mark(keys))
@@ -224,6 +216,17 @@ export class Target {
       this.#call,
     )
   }
+}
+
+/** Keys whose last ids differ need no closer look. */
+function lastOfEach(mutations: Mutation[]): Mutation[] {
+  const ids = new Set(mutations.map(({ key: { id } }) => (typeof id === 'bigint' ? Number(id) : id)))
+  if (ids.size === mutations.length) return mutations
+  return [...new Map(mutations.map((each) => [identity(each.key), each])).values()]
+}
+
+function isSameKind({ kind, namespace }: Key, other: Key | undefined): boolean {
+  return kind !== BOOKKEEPING && kind === other?.kind && namespace === other.namespace
 }
 
 function isPool({ key }: { key: Key }): boolean {

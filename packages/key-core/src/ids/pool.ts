@@ -100,11 +100,12 @@ export class Pool {
   /** Reserves ranges of ids, and tells whether any may have been leased. Ids outside the sequences need no record. */
   reserve(ranges: readonly (readonly [first: bigint, last: bigint])[]): boolean {
     let contended = false
+    const spans = ranges.map((range): Span => [Number(range[0]), Number(range[1])])
     for (const sequence of Object.values(SEQUENCES)) {
       const state = this.#sequences[sequence.name]
-      for (const range of ranges) {
-        const first = Math.max(Number(range[0]), sequence.first)
-        const last = Math.min(Number(range[1]), sequence.first + sequence.size - 1)
+      for (const span of spans) {
+        const first = Math.max(span[0], sequence.first)
+        const last = Math.min(span[1], sequence.first + sequence.size - 1)
         if (first > last) continue
         const position = sequence.earliest(first, last)
         contended ||= position < state.used

@@ -33,6 +33,7 @@ function scatteredSequence(name: SequenceName, base: number): Sequence {
     size: SCATTER_SIZE,
     idAt: (position) => base + reverse51(position),
     earliest(first, last) {
+      if (first === last) return reverse51(first - base)
       // The offset with the most trailing zeros has the most leading zeros once reversed, and no other has as many.
       for (let step = SCATTER_SIZE; ; step /= 2) {
         const offset = Math.ceil((first - base) / step) * step

@@ -9,7 +9,7 @@ const MAX_SPANS = 1000
  */
 export function covering(spans: readonly Span[]): Span[] {
   const merged = mergedAcross(
-    [...spans].sort(([a], [b]) => a - b),
+    [...spans].sort((a, b) => a[0] - b[0]),
     () => false,
   )
   const excess = merged.length - MAX_SPANS
