@@ -31,6 +31,27 @@ function watched(pool, before) {
 }
 
 describeOn('mysql', () => {
+  test.each([true, false])('a commit that replaces rows applies all or none, with FOUND_ROWS %s', async (found) => {
+    const { table, client } = setUp({ flags: [found ? 'FOUND_ROWS' : '-FOUND_ROWS'] })
+    const adapter = mysqlAdapter({ client, table })
+    const keys = [1, 2, 3].map((id) => Key.of('Post', id))
+    const writes = (data) => keys.map((key) => ({ key, data }))
+    const checks = async () => (await adapter.read(keys)).map(({ version }, i) => ({ key: keys[i], expected: version }))
+    const stored = async () => (await adapter.read(keys)).map((row) => row?.data)
+    for (const data of ['"other"', undefined]) {
+      await adapter.write(writes('0'))
+      const before = await checks()
+      await adapter.write([{ key: keys[1], data }])
+      expect([await adapter.commit(before, writes('1')), await stored()]).toEqual([false, ['0', data, '0']])
+    }
+    await adapter.write(writes('0'))
+    const current = await checks()
+    expect([await adapter.commit(current, writes('0')), await adapter.commit(current, writes('1'))]).toEqual([
+      true,
+      false,
+    ])
+  })
+
   test("a caller's pool of one connection serves overlapping transactions, and stays open", async () => {
     const { table, client, rows } = setUp({ connectionLimit: 1 })
     const store = createStore(mysqlAdapter({ client, table }))

@@ -2,7 +2,7 @@ import { createStore, Key } from '@keytree/key-core'
 import { sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import pg from 'pg'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { postgresAdapter, postgresSchema } from '../src/postgres/index.js'
 import { expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
 
@@ -31,6 +31,20 @@ function watched(pool, before) {
 }
 
 describeOn('postgres', () => {
+  test.each([
+    ['the server forgets them', (client) => client.query('DEALLOCATE ALL')],
+    ['a column changes its type', (client, table) => client.query(`ALTER TABLE ${table} ALTER version TYPE varchar`)],
+  ])('a busy connection prepares its statements, and calls go on when %s', async (_, disturb) => {
+    const { url, table } = setUp()
+    const query = vi.spyOn(pg.Client.prototype, 'query')
+    onTestFinished(() => query.mockRestore())
+    await using store = createStore(postgresAdapter({ url, table, poolSize: 1 }))
+    await store.put(KEY, 1)
+    while (!query.mock.lastCall[0].name) await store.get(KEY)
+    await disturb(query.mock.contexts.at(-1), table)
+    expect(await store.update(KEY, (count) => count + 1)).toBe(2)
+  })
+
   test("a caller's pool of one connection serves overlapping transactions, and stays open", async () => {
     const { table, pool } = setUp({ max: 1 })
     const store = createStore(postgresAdapter({ client: pool, table }))

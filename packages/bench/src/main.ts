@@ -14,15 +14,30 @@ import { type Side, takeTurns } from './turns.js'
 const LEAST_ENTITIES = 20_000
 
 process.env.METADATA_SERVER_DETECTION = 'none'
-const { values, positionals } = parseArgs({
-  options: {
-    write: { type: 'boolean' },
-    'release-1': { type: 'boolean' },
-    quick: { type: 'boolean' },
-    entities: { type: 'string' },
-  },
-  allowPositionals: true,
-})
+const OPTIONS = {
+  write: { type: 'boolean' },
+  'release-1': { type: 'boolean' },
+  quick: { type: 'boolean' },
+  entities: { type: 'string' },
+  help: { type: 'boolean' },
+} as const
+const USAGE = `Usage: pnpm bench [--release-1] [--write | --quick | --entities N] [WORD…]
+A word is a backend, such as postgres, a part of a benchmark's title, or one of these sections:
+${[...new Set(GROUPS.map(({ section }) => section))].join(', ')}`
+
+function parsed() {
+  try {
+    return parseArgs({ options: OPTIONS, allowPositionals: true })
+  } catch (error) {
+    return refuse(`${(error as Error).message.split('. ')[0]}.`)
+  }
+}
+
+const { values, positionals } = parsed()
+if (values.help) {
+  console.log(USAGE)
+  process.exit(0)
+}
 const paired = values['release-1']
 const entities = Number(values.entities ?? (values.quick ? LEAST_ENTITIES : 1_000_000))
 const groups = GROUPS.filter(
@@ -30,7 +45,7 @@ const groups = GROUPS.filter(
 )
 
 function refuse(reason: string): never {
-  console.error(`${reason}\n\nUsage: pnpm bench [--release-1] [--write | --quick | --entities N] [WORD…]`)
+  console.error(`${reason}\n\n${USAGE}`)
   process.exit(2)
 }
 
@@ -39,7 +54,8 @@ if (values.write && (values.quick || values.entities !== undefined))
 if (!Number.isInteger(entities) || entities < LEAST_ENTITIES) refuse(`--entities takes ${LEAST_ENTITIES} or more.`)
 if (groups.length === 0) {
   const titles = GROUPS.flatMap(({ titles, unpaired }) => (paired && unpaired ? [] : titles))
-  refuse(`No title has all of those words. The titles are:\n${titles.join('\n')}`)
+  const stray = positionals.find((word) => !titles.some((title) => hasWords(title, [word])))
+  refuse(`No title has ${stray === undefined ? 'all of those words' : `the word ${JSON.stringify(stray)}`}.`)
 }
 
 async function run(group: Group): Promise<Result[]> {
@@ -77,7 +93,8 @@ try {
 } finally {
   await stop()
 }
-if (aimed.length > 0)
+if (values.quick) console.log('\nA quick run shows that each benchmark works. Its figures mean nothing.')
+else if (aimed.length > 0)
   console.log(`\n${aimed.filter((row) => !isMissed(row)).length} of ${aimed.length} targets are met.`)
 for (const title of failed) console.error(`The group of "${title}" failed.`)
 if (failed.length > 0) process.exitCode = 1

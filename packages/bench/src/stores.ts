@@ -132,6 +132,9 @@ export async function storeContests(backend: BackendName, wanted: (work: string)
     contenders: [
       { name: 'Keytree', run: (count) => inFlight(1, first(IDS, count), (id) => store.get(keyOf(id))) },
       { name: 'driver', run: (count) => inFlight(1, first(IDS, count), raw.get), target: 1 / 1.2 },
+      ...withPeers(({ keyv }) => [
+        { name: 'Keyv', run: (count) => inFlight(1, first(IDS, count), (id) => keyv.get(nameOf(id))), target: 1 },
+      ]),
     ],
   })
 

@@ -17,8 +17,8 @@ const APPLICATION: Readonly<Record<string, string>> = {
   '`put` that overwrites': 'One `put` that changes an indexed property',
   'page by `find`': 'A page of 20, by `find`',
   'page by `where`': 'A page of 20, by `where`',
-  transfer: 'Transfers between two accounts, 16 at a time',
-  'hot key': '`update`s of one key, 64 at a time',
+  transfer: '16 concurrent transfers between two accounts',
+  'hot key': '64 concurrent `update`s of one key',
 }
 
 const LINES: Readonly<Record<string, readonly Line[]>> = {
@@ -26,7 +26,8 @@ const LINES: Readonly<Record<string, readonly Line[]>> = {
   keys: [
     ['`hasMany`, against Keyv', 'speed', '`hasMany`', 'Keyv'],
     ['`getMany`, against Keyv', 'speed', '`getMany`', 'Keyv'],
-    ['256 `get`s at a time, against Keyv', 'speed', '`get`, 256 in flight', 'Keyv'],
+    ['256 concurrent `get`s, against Keyv', 'speed', '`get`, 256 in flight', 'Keyv'],
+    ['One `get` at a time, against Keyv', 'speed', 'one `get` at a time', 'Keyv'],
     ['`hasMany`, against the driver', 'speed', '`hasMany`', 'driver'],
     ['One `get` at a time, against the driver', 'speed', 'one `get` at a time', 'driver'],
     ['One `put` at a time, against the driver', 'speed', 'one `put` at a time', 'driver'],
@@ -55,19 +56,26 @@ function table(columns: readonly string[], lines: readonly (readonly string[])[]
 
 /** The page's tables, by name. */
 export function summaries(recorded: Recorded): Map<string, string> {
-  const cell = (backend: string, section: string, work: string, against: string) =>
-    cellOf(recorded(section).find((row) => row[0] === `${backend}: ${work}` && row[1] === against))
-  const byBackend = ([label, ...rest]: Line) => [label, ...BACKENDS.map((backend) => cell(backend, ...rest))]
+  const find = (backend: string, section: string, work: string, against: string) =>
+    recorded(section).find((row) => row[0] === `${backend}: ${work}` && row[1] === against)
+  const byBackend = ([label, ...rest]: Line) => [label, ...BACKENDS.map((backend) => cellOf(find(backend, ...rest)))]
   const tables = new Map(Object.entries(LINES).map(([name, lines]) => [name, table(BACKENDS, lines.map(byBackend))]))
-  const works = Object.entries(APPLICATION)
-  const deno = works.map(([work, label]) => [label, cell(TITLES.sqlite, 'application', work, 'Deno KV')])
-  return tables.set('deno', table(['SQLite'], deno))
+  const settings = Object.entries(APPLICATION).map(([work, label]) => [
+    label,
+    find(TITLES.postgres, 'application', work, 'native')?.[2] ?? '',
+    ...['latency', 'processes'].map((section) => cellOf(find(TITLES.postgres, section, work, 'native'))),
+    cellOf(find(TITLES.sqlite, 'application', work, 'Deno KV')),
+  ])
+  return tables.set(
+    'settings',
+    table(['Rate', 'With 2 ms of latency', 'In four processes', 'Against Deno KV'], settings),
+  )
 }
 
 /** An application's work against the native rivals, and reads of keys against Keyv. */
 export function charted(recorded: Recorded): Row[] {
   return [
-    ...recorded('application').filter(([work, against]) => against === 'native' && !/overwrites|find/.test(work)),
+    ...recorded('application').filter(([work, against]) => against === 'native' && !/find/.test(work)),
     ...recorded('speed').filter(([work, against]) => against === 'Keyv' && /hasMany|getMany/.test(work)),
   ]
 }

@@ -2,13 +2,14 @@
 
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { keyFromPacked, keyFromPathText, pathText, withDeadline } from '../src/adapter.js'
+import { keyFromPacked, keyFromPathText, packedText, pathText, withDeadline } from '../src/adapter.js'
 import { fromBase64, toBase64, toBase64Url } from '../src/bytes/base64.js'
 import { decodeLabel, decodeUtf8 } from '../src/bytes/utf8.js'
 import { readSortableString, sortableInteger, sortableString } from '../src/formats/sortable.js'
 import { Key } from '../src/index.js'
 import { flatten } from '../src/io/flatten.js'
-import { int64, text } from './arbitraries.js'
+import { descending, fieldText } from '../src/values/fields.js'
+import { int64, localKey, text } from './arbitraries.js'
 
 test("base64 agrees with Node's, and reads only what an encoder writes", () => {
   const encoding = fc.property(fc.uint8Array({ maxLength: 200, size: 'max' }), (bytes) => {
@@ -124,4 +125,29 @@ test('waits that share a timer each end at their own deadline', async () => {
   ]
   await Promise.all(waits)
   expect(ended).toEqual(['first', 'second'])
+})
+
+test('packed text has the bytes of the packed key', () => {
+  const property = fc.property(localKey, (key) => {
+    expect(packedText(key)).toBe(Buffer.from(key.pack()).toString('latin1'))
+  })
+  fc.assert(property, { numRuns: 1000 })
+})
+
+test('the texts of numbers and of descending fields are the hexadecimal of their flipped bytes', () => {
+  const numbers = fc.property(fc.double({ noNaN: true }), (number) => {
+    const bytes = Buffer.alloc(8)
+    bytes.writeDoubleBE(number + 0)
+    const flipped = bytes.map((byte, i) => (number < 0 ? ~byte : i === 0 ? byte ^ 0x80 : byte))
+    expect(fieldText(number)).toBe(`c${flipped.toString('hex')}a0!`)
+  })
+  const texts = fc.property(text, (field) => {
+    expect(descending(field)).toBe(
+      `z${Buffer.from(field)
+        .map((byte) => ~byte)
+        .toString('hex')}!`,
+    )
+  })
+  fc.assert(numbers)
+  fc.assert(texts)
 })

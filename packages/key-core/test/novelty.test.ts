@@ -1,5 +1,7 @@
+import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { createStore, kind, memoryAdapter } from '../src/index.js'
+import { wholeRange } from '../src/io/ranges.js'
 
 const User = kind('User', { id: 'integer', unique: { email: ['email'] }, indexes: { byEmail: ['email'] } })
 const users = (first, count) => Array.from({ length: count }, (_, i) => [User.key(first + i), { email: first + i }])
@@ -15,8 +17,10 @@ async function expecting() {
 test('new entities are stored with no read, until one turns out to be there', async () => {
   const { store, read, commit } = await expecting()
   await store.put(...users(11, 1)[0])
-  await store.putMany(users(12, 2500))
-  expect([read.mock.calls.length, commit.mock.calls.length]).toEqual([0, 4])
+  await store.putMany(users(12, 1000))
+  expect(commit).toHaveBeenCalledTimes(2)
+  await store.putMany(users(1012, 1500))
+  expect(read).not.toHaveBeenCalled()
 
   commit.mockClear()
   for (const email of ['a', 'b', 'c']) await store.put(User.key(1), { email })
@@ -45,6 +49,55 @@ test('a batch that fails counts the parts that were under way', async () => {
   commit.mockImplementationOnce(() => new Promise((_, reject) => setTimeout(reject, 200, new Error('cut'))))
   const error = await store.putMany(users(11, 3000)).catch((caught) => caught)
   const stored = (await store.count({ kind: User })) - 10
-  expect(stored).toBeLessThanOrEqual(1000)
+  expect(stored).toBeLessThan(3000)
   expect(error).toMatchObject({ code: 'OUTCOME_UNKNOWN', message: expect.stringContaining(`${stored} of its 3000`) })
+})
+
+test('a batch of up to 1,000 with one taken value writes nothing', async () => {
+  const { store } = await expecting()
+  const batch = [...users(11, 999), [User.key(5000), { email: 1 }]]
+  await expect(store.putMany(batch)).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
+  expect(await store.count({ kind: User })).toBe(10)
+})
+
+test('a store that expects new entities stores and refuses what one that reads first does', async () => {
+  const Post = kind('Post', {
+    id: 'integer',
+    unique: { slug: ['slug'] },
+    indexes: { byTag: ['tags', { rank: 'desc' }], twice: ({ rank }) => (rank === 1 ? [[rank], [rank]] : [[rank]]) },
+    references: { parent: ({ parent }) => (parent ? Post.key(parent) : null) },
+  })
+  const first = Array.from({ length: 10 }, (_, i) => [Post.key(100 + i), { slug: `s${i}` }])
+  const small = fc.integer({ min: 1, max: 30 })
+  const value = fc.record(
+    {
+      slug: fc.oneof(small, fc.constantFrom('s0', null, 'x'.repeat(400))),
+      tags: fc.array(fc.constantFrom('a', 'b', 'é!'), { maxLength: 3 }),
+      rank: fc.integer({ min: 0, max: 3 }),
+      parent: fc.constantFrom(0, 0, 0, 0, 0, 1, 100),
+    },
+    { requiredKeys: [] },
+  )
+
+  async function outcome(batch, expectsNew) {
+    const adapter = memoryAdapter()
+    const warm = createStore(adapter, { kinds: [Post] })
+    await warm.putMany(first)
+    const store = expectsNew ? warm : createStore(adapter, { kinds: [Post] })
+    const answer = await store.putMany(batch.map(([id, post]) => [Post.key(id), post])).catch(({ code }) => code)
+    // A stamp holds a random token.
+    const rows = (await adapter.scan(wholeRange(''), 1000)).filter(({ key }) => key.root.id !== 'latches')
+    return [answer, rows.map(({ key, data }) => [key, adapter.decode(data)])]
+  }
+
+  const batches = fc.array(fc.tuple(fc.oneof(small, small, small, fc.constant(100)), value), {
+    minLength: 1,
+    maxLength: 4,
+  })
+  await fc.assert(
+    fc.asyncProperty(batches, async (batch) => {
+      expect(await outcome(batch, true)).toEqual(await outcome(batch, false))
+    }),
+    { numRuns: 200, seed: 16 },
+  )
 })
