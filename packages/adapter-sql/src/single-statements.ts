@@ -26,7 +26,7 @@ export interface Puts {
   readonly included: boolean[]
   /** Whether it is likely that none of the rows is stored yet. */
   readonly looksNew: boolean
-  /** Whether it is likely that all of them are. */
+  /** Whether it is likely that all of them are. None is then expected to be absent. */
   readonly looksStored: boolean
 }
 
@@ -46,7 +46,7 @@ export function asPuts(commits: readonly Commit[], version: string): Puts | unde
       if (data === undefined || own === true) return undefined
       if (own !== undefined) matched++
       if (own || isGuard(key)) looksNew = false
-      else looksStored = false
+      if (own === false || (!own && !isGuard(key))) looksStored = false
       if (!isIncluded) continue
       const { id, kind, label } = entityOf(key, version, data)
       const place = places?.get(id) ?? rows.length

@@ -4,7 +4,7 @@ import { describeOn } from '@keytree/test-servers/vitest'
 import { createPool } from 'mysql2'
 import { expect, onTestFinished, test } from 'vitest'
 import { mysqlAdapter, mysqlSchema } from '../src/mysql/index.js'
-import { expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
+import { expectEveryCommitToBeJudged, expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 
@@ -31,6 +31,11 @@ function watched(pool, before) {
 }
 
 describeOn('mysql', () => {
+  test('a commit is applied exactly if its checks hold, whichever way it takes', async () => {
+    const { table, client } = setUp()
+    await expectEveryCommitToBeJudged(mysqlAdapter({ client, table }))
+  })
+
   test.each([true, false])('a commit that replaces rows applies all or none, with FOUND_ROWS %s', async (found) => {
     const { table, client } = setUp({ flags: [found ? 'FOUND_ROWS' : '-FOUND_ROWS'] })
     const adapter = mysqlAdapter({ client, table })

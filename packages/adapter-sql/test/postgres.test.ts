@@ -4,7 +4,7 @@ import { describeOn } from '@keytree/test-servers/vitest'
 import pg from 'pg'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { postgresAdapter, postgresSchema } from '../src/postgres/index.js'
-import { expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
+import { expectEveryCommitToBeJudged, expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 
@@ -31,6 +31,11 @@ function watched(pool, before) {
 }
 
 describeOn('postgres', () => {
+  test('a commit is applied exactly if its checks hold, whichever way it takes', async () => {
+    const { table, pool } = setUp()
+    await expectEveryCommitToBeJudged(postgresAdapter({ client: pool, table }))
+  })
+
   test.each([
     ['the server forgets them', (client) => client.query('DEALLOCATE ALL')],
     ['a column changes its type', (client, table) => client.query(`ALTER TABLE ${table} ALTER version TYPE varchar`)],

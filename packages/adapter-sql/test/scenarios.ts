@@ -39,3 +39,30 @@ export async function expectLocksHoldAgainstPuts(connect, impatient, code) {
   await store.transaction(async (tx) => tx.put(written, await tx.has(absent)))
   expect([outcomes, await store.getMany([absent, written])]).toEqual([[code], [undefined, false]])
 }
+
+/** A commit takes one of several short ways, by what it checks and writes. Each must judge as the contract says. */
+export async function expectEveryCommitToBeJudged(adapter) {
+  const cases = [true, false].flatMap((isStored) =>
+    ['unchecked', true, false, 'current', 'stale'].map((expected) => ({ isStored, expected })),
+  )
+  const holds = ({ isStored, expected }) =>
+    expected === 'unchecked' || (expected !== 'stale' && isStored === (expected !== false))
+  const keys = [Key.of('Post', 1), Key.of('_keytree', 'guards', '_keytree', '0-0')]
+  for (const pair of cases.flatMap((post) => cases.map((guard) => [post, guard]))) {
+    const before = pair.map(({ isStored }) => (isStored ? '0' : undefined))
+    await adapter.write(keys.map((key, i) => ({ key, data: before[i] })))
+    const rows = await adapter.read(keys)
+    const checks = pair
+      .map(({ expected }, i) => ({
+        key: keys[i],
+        expected: expected === 'current' ? (rows[i]?.version ?? 'gone') : expected,
+      }))
+      .filter(({ expected }) => expected !== 'unchecked')
+    const isApplied = await adapter.commit(
+      checks,
+      keys.map((key) => ({ key, data: '1' })),
+    )
+    const after = (await adapter.read(keys)).map((row) => row?.data)
+    expect([pair, isApplied, after]).toEqual(pair.every(holds) ? [pair, true, ['1', '1']] : [pair, false, before])
+  }
+}

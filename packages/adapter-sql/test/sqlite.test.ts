@@ -8,6 +8,7 @@ import Database from 'better-sqlite3'
 import Libsql from 'libsql'
 import { beforeEach, expect, test } from 'vitest'
 import { sqliteAdapter } from '../src/sqlite/index.js'
+import { expectEveryCommitToBeJudged } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 let path = ''
@@ -156,3 +157,7 @@ test.each([undefined, {}, { path: '' }, { path: 'a', client: {} }, { path: 'a', 
   'the options %j are refused',
   (options) => expect(() => sqliteAdapter(options)).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' })),
 )
+
+test('a commit is applied exactly if its checks hold, whichever way it takes', async () => {
+  await expectEveryCommitToBeJudged(sqliteAdapter({ client: new Database(':memory:') }))
+})

@@ -101,3 +101,17 @@ test('a store that expects new entities stores and refuses what one that reads f
     { numRuns: 200, seed: 16 },
   )
 })
+
+test.each([
+  [0, 1100],
+  [10, 500],
+  [10, 1100],
+])('after %i new entities, an automatic id avoids the key that its batch names at %i', async (earlier, place) => {
+  const store = createStore(memoryAdapter(), { kinds: [User], ids: 'sequential' })
+  await store.putMany(users(9000, earlier))
+  const batch = users(2000, 1200)
+  batch[0][0] = User.key()
+  batch[place][0] = User.key(1)
+  const keys = await store.putMany(batch)
+  expect([keys[0].id, await store.count({ kind: User })]).toEqual([2n, earlier + 1200])
+})

@@ -251,3 +251,12 @@ test('a sum of doubles is the same in any order, and is rounded once', () => {
     { seed: 13 },
   )
 })
+
+test('find refuses a prefix that has no key where its index has one', async () => {
+  const Tag = kind('Tag', { id: 'integer', indexes: { byName: ['name', '__key__'] } })
+  const found = createStore(memoryAdapter(), { kinds: [Tag] }).find(Tag, 'byName', ['a', 1])
+  await expect(found.count()).rejects.toMatchObject({
+    code: 'INVALID_ARGUMENT',
+    message: expect.stringContaining('takes a key'),
+  })
+})

@@ -109,7 +109,8 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
     // server counts two for a row that it changes, and less for one that it inserts or leaves as it is.
     *replaceAll(rows, spare) {
       const proposed = rows.map((row) => ({ ...row, version: row.expected ? `=${row.expected}` : spare }))
-      if (proposed.some(({ version }) => version.length > MAX_VERSION_BYTES)) return false
+      if (proposed.some(({ version, expected }) => expected === false || version.length > MAX_VERSION_BYTES))
+        return false
       const holds = "VALUES(version) IN (?, CONCAT('=', version))"
       const update = `value = IF(${holds}, VALUES(value), value), version = IF(${holds}, ?, version)`
       for (const part of bySize(proposed)) {

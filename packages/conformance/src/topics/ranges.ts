@@ -139,6 +139,22 @@ export const ranges: Topic = {
     expect([await other.get(ROOM), await other.count({ kind: Booking })]).toEqual([{ open: true }, 1])
   },
 
+  async 'the first transaction to write under a root misses no rival that adds an entity of its own kind'({ open }) {
+    const other = open()
+    const [latch, inbox] = [ROOM.child('Slot', 'latch'), ROOM.child('Slot', 'inbox')]
+    await other.put(latch, 'open')
+    let added: Promise<unknown> | undefined
+    const add = () => {
+      added ??= other.transaction(async (tx) => (await tx.get(latch)) === 'open' && tx.put(inbox.child('Slot', 1), 1))
+      return added
+    }
+    await open({}, beforeCommit(add)).transaction(async (tx) => {
+      const isEmpty = (await tx.count({ kind: 'Slot', ancestor: inbox })) === 0
+      if (isEmpty && (await tx.get(latch)) === 'open') await tx.put(latch, 'closed')
+    })
+    expect([await other.get(latch), await other.count({ ancestor: inbox })]).toEqual(['open', 1])
+  },
+
   async 'a write past the end of a page, or under another root, does not make a callback run again'(setting) {
     await setting.open({ kinds }).putMany(times(3, (id) => [booking(id), { day: 1 }]))
     const firstTwo: Read = (tx) => collect(tx.keys({ kind: Booking, ancestor: ROOM, limit: 2 }))

@@ -1,7 +1,10 @@
 import { KeytreeError } from '../errors.js'
 import { LAST, pastFields } from '../indexes/slices.js'
+import { Key } from '../key/key.js'
 import type { Declaration } from '../kinds/declarations.js'
 import { extended } from '../objects.js'
+import { fieldOf } from '../values/fields.js'
+import { KEY_PATH } from '../values/paths.js'
 import { answerTo, pageOf } from './answers.js'
 import { countOf } from './counts.js'
 import { checkedCursor } from './cursors.js'
@@ -56,6 +59,10 @@ function queryOf(
       'INVALID_ARGUMENT',
       `Cannot search: the index ${declaration.name} has only ${columns.length} fields.`,
     )
+  }
+  if (prefix.some((text, i) => columns[i]!.path.text === KEY_PATH && !(fieldOf(text) instanceof Key))) {
+    const message = `Cannot search: the field ${KEY_PATH} of the index ${declaration.name} takes a key.`
+    throw new KeytreeError('INVALID_ARGUMENT', message)
   }
   const filter = prefix.map((text, i) => within(columns[i]!.path, points([text]), true))
   // Of an array, the element to sort by must be one within the bounds.

@@ -23,6 +23,8 @@ export interface Services {
   readonly ids: IdAllocator
   readonly step: CommitStep
   readonly novelty: Novelty
+  /** The identities of the complete keys of a batch that takes several commits. No automatic id may make one of them. */
+  readonly chosen?: ReadonlySet<string>
 }
 
 /** One try at a commit. It notes what is read, holds writes back, and shows them to its own reads. */
@@ -128,8 +130,8 @@ export class Attempt implements Staging, ReadWriter {
     const incomplete = mutations.map(({ key }) => key).filter((key) => !key.isComplete)
     let created: Key[] = []
     if (incomplete.length > 0) {
-      const { ids } = this.services
-      const explicit = new Set(mutations.map(({ key }) => identity(key)))
+      const { ids, chosen } = this.services
+      const explicit = chosen ?? new Set(mutations.map(({ key }) => identity(key)))
       const taken = async (keys: readonly Key[]) =>
         (await this.exists(keys, call)).map((found, i) => found || explicit.has(identity(keys[i]!)))
       created = await ids.vacant(await ids.complete(incomplete, this.#within(call)), taken, this.#within(call))

@@ -3,6 +3,7 @@ import { joined, split } from '../io/batching.js'
 import type { Call } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
 import { sleep } from '../io/waiting.js'
+import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
 import { MAX_COMMIT_KEYS } from '../limits.js'
 import type { Services } from './attempt.js'
@@ -27,12 +28,13 @@ interface Guess {
 
 /** `undefined` if the writes need an attempt. */
 export async function guessOf(
-  { backend, ids, step }: Services,
+  { backend, ids, step, chosen }: Services,
   mutations: readonly Mutation[],
   call: Call,
 ): Promise<Guess | undefined> {
   const incomplete = mutations.filter(({ key }) => !key.isComplete).map(({ key }) => key)
   const created = incomplete.length > 0 ? (await ids.complete(incomplete, call)).reverse() : []
+  if (chosen && created.some((key) => chosen.has(identity(key)))) return undefined
   const complete = mutations.map((each) => (each.key.isComplete ? each : { ...each, key: created.pop()! }))
   const request = step.asNew(complete)
   if (request) checkLimits(backend, request)

@@ -4,8 +4,9 @@ import { type Call, DETACHED } from '../io/call.js'
 import { isWorthIsolating, restated } from '../io/failures.js'
 import type { Mutation } from '../io/mutation.js'
 import { backOff, DEFAULT_ATTEMPTS } from '../io/waiting.js'
-import { KeyMap } from '../key/collections.js'
+import { identity, KeyMap } from '../key/collections.js'
 import type { Key } from '../key/key.js'
+import { extended } from '../objects.js'
 import { Attempt, type Services } from './attempt.js'
 import type { Applied } from './blind.js'
 import { commit, conflictError, wasMisled } from './commit.js'
@@ -28,13 +29,21 @@ function halves<T>(items: readonly T[]): T[][] {
   return split(items, Math.ceil(items.length / 2))
 }
 
-/** Writes a batch in which no complete key repeats. A part with a write that breaks a rule is refused whole. */
+/**
+ * Writes a batch in which no complete key repeats. A write that breaks a rule fails it. A batch of one part then writes
+ * nothing, unless a conflict has had it halved.
+ */
 export async function commitBatch(
-  services: Services,
+  shared: Services,
   batch: readonly Mutation[],
   applied: Applied,
   call: Call,
 ): Promise<void> {
+  const hasAutomaticIds = batch.some(({ key }) => !key.isComplete)
+  const services = hasAutomaticIds
+    ? extended(shared, { chosen: new Set(batch.map(({ key }) => identity(key))) })
+    : shared
+
   /** Returns the writes that may break a rule only because they were parted from the rest. */
   async function write(part: readonly Mutation[], isHalf: boolean, attempts: number): Promise<Mutation[]> {
     let keys: Key[] | undefined
