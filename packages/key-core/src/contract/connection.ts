@@ -46,14 +46,17 @@ function isDecodable(text: string): boolean {
 export interface Lazy<T> {
   /** Opens on the first call. Calls share one attempt, and the call after a failed one tries again. */
   get(): Promise<T>
-  /** Like `get().then(work)`. Once it is open, `work` starts at once. */
-  use<Result>(work: (opened: T) => Promise<Result>): Promise<Result>
   /** Hands what was opened, if anything, to `release`. */
   close(release: (opened: T) => unknown): Promise<void>
 }
 
+interface Usable<T> extends Lazy<T> {
+  /** Like `get().then(work)`. Once it is open, `work` starts at once. */
+  use<Result>(work: (opened: T) => Promise<Result>): Promise<Result>
+}
+
 /** Connect-on-first-use, for adapter factories, which are synchronous. */
-export function lazy<T>(open: () => Promise<T>): Lazy<T> {
+export function lazy<T>(open: () => Promise<T>): Usable<T> {
   let attempt: Promise<T> | undefined
   let ready: { readonly opened: T } | undefined
   let closed = false
