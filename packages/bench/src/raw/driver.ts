@@ -21,14 +21,19 @@ export const VERSION = 'handwritten00'
 export const KIND: Buffer = Buffer.from('/User')
 export const HEAD: Buffer = Buffer.from('\x02\0\x02User\0\0', 'latin1')
 
-export function packed(id: number): Buffer {
-  const size = 4 - (Math.clz32(id) >> 3)
-  const bytes = Buffer.allocUnsafe(HEAD.length + 1 + size)
-  bytes.set(HEAD)
-  bytes[HEAD.length] = 0x14 + size
-  bytes.writeUIntBE(id, HEAD.length + 1, size)
-  return bytes
+/** `head` is what comes before the id in a packed key. */
+export function packedUnder(head: Buffer): (id: number) => Buffer {
+  return (id) => {
+    const size = 4 - (Math.clz32(id) >> 3)
+    const bytes = Buffer.allocUnsafe(head.length + 1 + size)
+    bytes.set(head)
+    bytes[head.length] = 0x14 + size
+    bytes.writeUIntBE(id, head.length + 1, size)
+    return bytes
+  }
 }
+
+export const packed: (id: number) => Buffer = packedUnder(HEAD)
 
 export function unpacked(bytes: Buffer): number {
   return bytes.readUIntBE(HEAD.length + 1, bytes.length - HEAD.length - 1)

@@ -1,6 +1,6 @@
 // The rows of Keytree's SQL table.
 
-import { VERSION } from '../../raw/driver.js'
+import { packedUnder, VERSION } from '../../raw/driver.js'
 import type { Account } from '../accounts.js'
 import { type Entry, entriesOf } from './layout.js'
 
@@ -8,16 +8,8 @@ export type Row = [id: Buffer, kind: Buffer, label: string, version: string, val
 
 const ACCOUNTS = Buffer.from('/Account')
 const ENTRIES = Buffer.from('/_keytree')
-const HEAD = Buffer.from('\x02\0\x02Account\0\0', 'latin1')
 
-export function accountId(id: number): Buffer {
-  const size = 4 - (Math.clz32(id) >> 3)
-  const bytes = Buffer.allocUnsafe(HEAD.length + 1 + size)
-  bytes.set(HEAD)
-  bytes[HEAD.length] = 0x14 + size
-  bytes.writeUIntBE(id, HEAD.length + 1, size)
-  return bytes
-}
+export const accountId: (id: number) => Buffer = packedUnder(Buffer.from('\x02\0\x02Account\0\0', 'latin1'))
 
 export function entryId({ header, name }: Entry): Buffer {
   return Buffer.from(`\x02\0\x02_keytree\0\x02${header}\0\x02_keytree\0\x02${name}\0`, 'latin1')
