@@ -1,5 +1,4 @@
 import type { Key } from '@keytree/key-core'
-import { packedText } from '@keytree/key-core/adapter'
 import type { Connection, Dialect, Parameter, Statement } from '../dialect.js'
 import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf } from '../layout.js'
 import { byPosition, flagsAt } from '../queries.js'
@@ -93,11 +92,11 @@ export function sqliteDialect(name: string, connect: () => Promise<Connection>):
 
 /** The packed keys end to end, and before that a list of where each starts and how long it is. */
 function probesFor(keys: readonly Key[]): Parameter[] {
-  const ids = keys.map(packedText)
+  const ids = keys.map((key) => key.pack())
   let end = 1
   const spans = ids.map(({ length }) => {
     end += length
     return (end - length) * 65_536 + length
   })
-  return [JSON.stringify(spans), bytesOf(ids.join(''))]
+  return [JSON.stringify(spans), Buffer.concat(ids)]
 }

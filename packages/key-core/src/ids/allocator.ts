@@ -1,3 +1,4 @@
+import { bigintOf } from '../bytes/int64.js'
 import { hasCode, KeytreeError, messageOf } from '../errors.js'
 import type { Backend } from '../io/backend.js'
 import { groupedBy, inParallel, split } from '../io/batching.js'
@@ -45,7 +46,7 @@ export class IdAllocator {
     }
     const lease = this.#latest?.lease
     return lease?.waiting === 0 && lease.ids.length > 0 && !this.#backend.adapter.ids
-      ? withId(key, lease.ids.pop()!)
+      ? withId(key, bigintOf(lease.ids.pop()!))
       : undefined
   }
 
