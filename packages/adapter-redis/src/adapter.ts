@@ -72,7 +72,7 @@ export function adapterOn(connect: () => Promise<Connection>, place: Place, warn
     return Promise.all(asking).then(() => answers)
   }
 
-  const scanBytes = scannerOn(async () => (await opened.get()).connection, layout)
+  const { scanBytes, scanIndex } = scannerOn(async () => (await opened.get()).connection, layout)
   const commit: Commit = (checks, writes, ranges) =>
     writes.length > 0
       ? writable.use((send) => send(checks, writes, ranges))
@@ -112,6 +112,7 @@ export function adapterOn(connect: () => Promise<Connection>, place: Place, warn
   }
   return withShortcuts(adapter, {
     scanBytes,
+    scanIndex,
     commitRanges: commit,
   })
 }

@@ -1,25 +1,54 @@
-import { type KeyedRow, type KeyRange, keyFromPathText, type Scanned } from '@keytree/key-core/adapter'
+import {
+  type IndexRow,
+  type KeyedRow,
+  type KeyRange,
+  keyFromPathText,
+  pathText,
+  type Scanned,
+  type Shortcuts,
+} from '@keytree/key-core/adapter'
 import type { Connection } from './connection.js'
 import { isDenial } from './failures.js'
 import { type Layout, rowOf } from './layout.js'
 import { zrange } from './ranges.js'
-import { SCAN } from './scripts.js'
+import { SCAN, SCAN_INDEX } from './scripts.js'
 import { scanPlainly } from './unscripted.js'
 
-type Scanner = (range: KeyRange, limit: number, maxBytes: number) => Promise<Scanned<string>>
+type Scanner = Required<Pick<Shortcuts<string>, 'scanBytes' | 'scanIndex'>>
 
 /** Scans with a script, or without one for a user who may run none. */
 export function scannerOn(connected: () => Promise<Connection>, layout: Layout): Scanner {
   let mayScript = true
 
-  async function scanBytes(range: KeyRange, limit: number, maxBytes: number): Promise<Scanned<string>> {
-    if (!mayScript) return scanWithoutScript(range, limit, maxBytes)
-    return scanWithScript(range, limit, maxBytes).catch(async (error: Error) => {
+  function either<Answer>(scripted: () => Promise<Answer>, plain: () => Promise<Answer>): Promise<Answer> {
+    if (!mayScript) return plain()
+    return scripted().catch(async (error: Error) => {
       if (!isDenial(error.cause)) throw error
-      const scanned = await scanWithoutScript(range, limit, maxBytes)
+      const answer = await plain()
       mayScript = false
-      return scanned
+      return answer
     })
+  }
+
+  async function entriesWithScript(range: KeyRange, limit: number): Promise<IndexRow<string>[]> {
+    const [index, ...args] = zrange(layout, range, limit)
+    const keys = [index, layout.of(range.namespace).values]
+    const nameStart = Buffer.byteLength(`${pathText(range.ancestor!.child(range.kind!))}$`)
+    const connection = await connected()
+    const [found, values] = await connection.evaluate<[string, (string | null)[]]>(SCAN_INDEX, keys, [
+      nameStart,
+      ...args,
+    ])
+    const names = found.split('!')
+    return values.map((value, i) => ({
+      name: decodeURIComponent(names[i]!),
+      row: value === null ? undefined : rowOf(value),
+    }))
+  }
+
+  async function entriesWithoutScript(range: KeyRange, limit: number): Promise<IndexRow<string>[]> {
+    const paths = await (await connected()).query<string[]>('zrange', zrange(layout, range, limit))
+    return paths.map((path) => ({ name: keyFromPathText(range.namespace, path).id as string, row: undefined }))
   }
 
   async function scanWithoutScript(range: KeyRange, limit: number, maxBytes: number): Promise<Scanned<string>> {
@@ -54,7 +83,18 @@ export function scannerOn(connected: () => Promise<Connection>, layout: Layout):
     return { rows, more: rows.length === limit || rows.length < paths.length }
   }
 
-  return scanBytes
+  return {
+    scanBytes: (range, limit, maxBytes) =>
+      either(
+        () => scanWithScript(range, limit, maxBytes),
+        () => scanWithoutScript(range, limit, maxBytes),
+      ),
+    scanIndex: (range, limit) =>
+      either(
+        () => entriesWithScript(range, limit),
+        () => entriesWithoutScript(range, limit),
+      ),
+  }
 }
 
 function keyedRowOf({ namespace }: KeyRange, path: string, value: string): KeyedRow<string> {

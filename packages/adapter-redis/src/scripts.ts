@@ -122,5 +122,24 @@ end
 return answer
 `)
 
+/**
+ * KEYS: the index of the bookkeeping, and the values. ARGV: the length of what comes before the name in an entry's
+ * path, and then the arguments of ZRANGE. It answers with the names, still escaped and with "!" between, and with the values
+ * that they list.
+ */
+export const SCAN_INDEX: Script = script(`
+local paths = redis.call('ZRANGE', KEYS[1], unpack(ARGV, 2))
+if #paths == 0 then return { '', {} } end
+-- The name holds a path, which is therefore escaped once more.
+local listed, start, unescaped = {}, ARGV[1] + 1, { ['%21'] = '!', ['%23'] = '#', ['%24'] = '$', ['%25'] = '%' }
+for i = 1, #paths do
+  local name = string.sub(paths[i], start, -2)
+  local mark = string.find(name, '%23', 1, true)
+  local path = mark and string.match(name, '^.*%%21', mark + 3)
+  paths[i], listed[i] = name, path and string.gsub(path, '%%..', unescaped) or ''
+end
+return { table.concat(paths, '!'), redis.call('HMGET', KEYS[2], unpack(listed)) }
+`)
+
 /** KEYS: one key. ARGV: a command that reads it, and the rest of that command's arguments. */
 export const ON_PRIMARY: Script = script('return redis.call(ARGV[1], KEYS[1], unpack(ARGV, 2))')

@@ -1,9 +1,18 @@
-import { type Adapter, decodeJson, encodeJson, lazy, versionSource, withShortcuts } from '@keytree/key-core/adapter'
+import {
+  type Adapter,
+  decodeJson,
+  encodeJson,
+  keyFromPacked,
+  lazy,
+  versionSource,
+  withShortcuts,
+} from '@keytree/key-core/adapter'
 import { allHold, applyWrites, checkAndWrite, holdInSnapshot } from './commits.js'
 import { committer } from './committer.js'
 import type { Access, Dialect, Program } from './dialect.js'
+import { indexRows } from './index-scans.js'
 import { idOf } from './layout.js'
-import { countRange, keyedRowOf, keysIn, listKinds, listNamespaces, rowOf, rowsOf, selectRange } from './queries.js'
+import { countRange, idsIn, keyedRowOf, listKinds, listNamespaces, rowOf, rowsOf, selectRange } from './queries.js'
 import { boundedScans } from './scans.js'
 import { beforeTheCall, recordFormat, setUp } from './set-up.js'
 
@@ -56,7 +65,7 @@ export function sqlAdapter(dialect: Dialect, { create, warnings }: Settings): Ad
       const rows = await run(() => rowsOf(selectRange(dialect, `id, version, ${dialect.value} AS value`, range, limit)))
       return rows.map(keyedRowOf)
     },
-    scanKeys: (range, limit) => run(() => keysIn(dialect, range, limit)),
+    scanKeys: (range, limit) => run(() => idsIn(dialect, range, limit, keyFromPacked)),
     count: async (range, limit) => Number((await run(() => rowsOf(countRange(dialect, range, limit))))[0]!.total),
     write(writes) {
       // Puts and deletes take a statement each, and a deadlock in the second must undo the first.
@@ -75,6 +84,7 @@ export function sqlAdapter(dialect: Dialect, { create, warnings }: Settings): Ad
   const scan = boundedScans(dialect)
   return withShortcuts(adapter, {
     scanBytes: (range, limit, maxBytes) => run(() => scan(range, limit, maxBytes)),
+    scanIndex: (range, limit, likely) => run(() => indexRows(dialect, range, limit, likely)),
     async commitRanges(checks, writes, ranges, guards) {
       if (writes.length === 0)
         return (await connection.get()).run(() => holdInSnapshot(dialect, checks, ranges), 'transaction')

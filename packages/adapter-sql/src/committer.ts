@@ -33,7 +33,7 @@ export function committer(
     const version = nextVersion()
     const single = commits.length === 1 && ofOneRow(dialect, commits[0]!, version)
     if (single) return [await run(single, 'write')]
-    const puts = dialect.putAll && asPuts(commits, version)
+    const puts = dialect.putAll && asPuts(commits, version, dialect.putAll.takesAnyRow === true)
     const wereAsExpected = puts && (await tried(puts))
     if (wereAsExpected) return puts.included
     // It does not tell which row was not as expected, or whether that was one which nobody checks.

@@ -32,6 +32,8 @@ export type Access = 'read' | 'write' | 'commit' | 'transaction'
 /** A row to store, if the stored one has the version `expected`; for false, if there is none; or else in any case. */
 export interface Put extends Entity {
   readonly expected: string | false | undefined
+  /** Set if nothing is to be stored: the row must exist, and is kept as it is or deleted. */
+  readonly instead?: 'keep' | 'delete' | undefined
 }
 
 export interface Connection {
@@ -42,6 +44,22 @@ export interface Connection {
 
 /** The columns that a lookup returns. */
 export type Columns = readonly ('version' | 'value')[]
+
+/** The first index entries between two packed keys. */
+export interface IndexScan {
+  readonly start: Uint8Array
+  readonly end: Uint8Array
+  readonly reverse: boolean
+  readonly limit: number
+  /** Where an entry's name starts in its `id`, counted from 1. It ends before the last byte. */
+  readonly nameStart: number
+  /** What comes before the id of an entity in the name of its entry. */
+  readonly mark: Uint8Array
+  /** What comes before it in the entity's own packed key. */
+  readonly head: Buffer
+  /** A larger value is left out. */
+  readonly maxBytes: number
+}
 
 /** What differs between databases. In the statements that the adapter writes itself, `?` marks a parameter. */
 export interface Dialect {
@@ -69,6 +87,13 @@ export interface Dialect {
   createTable(): Program<void>
   /** A row, or `undefined`, for each key by position, all from one snapshot. */
   lookUp(keys: readonly Key[], columns: Columns): Program<(Record<string, unknown> | undefined)[]>
+  /**
+   * Selects the entries in one row or more. `names` has the bytes of their names, and `entities` has for each the version
+   * of its entity, a space and the value; or nothing. The character 1 stands between items. Where a name does not end in
+   * the mark and a plain id, the entity may be any, but the statement must not fail. It is left out where a second
+   * request costs less than that.
+   */
+  scanIndex?(scan: IndexScan): Statement
   /** Reads an index alone. */
   exists(keys: readonly Key[]): Program<boolean[]>
   upsert(entities: readonly Entity[]): Program<void>
@@ -79,6 +104,8 @@ export interface Dialect {
   remove(keys: readonly Key[]): Program<void>
   /** Stores all the rows with no read, and fails whole if one is not as expected. On a server it is one statement. */
   readonly putAll?: {
+    /** Whether it takes rows to keep or to delete. */
+    readonly takesAnyRow?: true
     /** `undefined` if it has no statement for these rows. It may give any of them the version `spare` instead. */
     statements(rows: readonly Put[], looksNew: boolean, spare: string): Statement[] | undefined
     /** Whether a driver's error is that failure. */

@@ -39,19 +39,30 @@ export function selectRange(dialect: Dialect, columns: string, range: KeyRange, 
   return { sql: `SELECT ${columns} ${sql} ${order}`, parameters: [...parameters, limit], needsOwnPlan }
 }
 
-/** One long value crosses a driver faster than a row for each key. */
-export function* keysIn(dialect: Dialect, range: KeyRange, limit: number): Program<Key[]> {
+/** What `read` makes of each packed key of a range. One long value crosses a driver faster than a row for each key. */
+export function* idsIn<Item>(
+  dialect: Dialect,
+  range: KeyRange,
+  limit: number,
+  read: (bytes: Buffer, start: number, end: number) => Item,
+): Program<Item[]> {
   const { sql, parameters, needsOwnPlan } = selectRange(dialect, 'id', range, limit)
   const joined = dialect.joinedIds?.(range.reverse ? 'id DESC' : 'id')
-  if (!joined) return (yield { sql, parameters, needsOwnPlan }).rows.map(keyOf)
-  const ids = ((yield { sql: `SELECT ${joined} AS ids FROM (${sql}) AS page`, parameters, needsOwnPlan }).rows[0]!
-    .ids ?? []) as Uint8Array
-  const keys: Key[] = []
+  const { rows } = yield {
+    sql: joined ? `SELECT ${joined} AS ids FROM (${sql}) AS page` : sql,
+    parameters,
+    needsOwnPlan,
+  }
+  if (!joined) return rows.map(({ id }) => read(id as Buffer, 0, (id as Buffer).length))
+  // node:sqlite gives a plain array of bytes.
+  const { buffer, byteOffset, length } = (rows[0]!.ids as Uint8Array | null) ?? new Uint8Array()
+  const ids = Buffer.from(buffer, byteOffset, length)
+  const items: Item[] = []
   for (let start = 2, end = 0; start < ids.length; start = end + 2) {
     end = start + 256 * ids[start - 2]! + ids[start - 1]!
-    keys.push(keyFromPacked(ids, start, end))
+    items.push(read(ids, start, end))
   }
-  return keys
+  return items
 }
 
 export function countRange(dialect: Dialect, range: KeyRange, limit: number): Statement {

@@ -1,6 +1,6 @@
 // The common commits need no transaction of their own, and so take one round trip.
 
-import { type Key, KeyMap } from '@keytree/key-core'
+import { type Key, KeyMap, KeySet } from '@keytree/key-core'
 import { type Check, isGuard, packedText } from '@keytree/key-core/adapter'
 import { type Commit, inLockOrder } from './commits.js'
 import type { Dialect, Program, Put } from './dialect.js'
@@ -30,32 +30,55 @@ export interface Puts {
   readonly looksStored: boolean
 }
 
-/** The rows of commits that delete nothing, and check only what they write. `undefined` if there is any other. */
-export function asPuts(commits: readonly Commit[], version: string): Puts | undefined {
+/**
+ * The rows of commits that delete nothing, and check only what they write; or with `takesAnyRow`, of those that expect the
+ * rest to exist. `undefined` if there is any other.
+ */
+export function asPuts(commits: readonly Commit[], version: string, takesAnyRow: boolean): Puts | undefined {
   const rows: Put[] = []
   /** Where each key's row is. One commit repeats no key, and so needs none. */
   const places = commits.length > 1 ? new Map<string, number>() : undefined
   const included: boolean[] = []
   let [looksNew, looksStored] = [true, true]
+  const isStoredEarlier = ({ key, expected }: Check) => {
+    const earlier = rows[places!.get(packedText(key)) ?? rows.length]
+    return earlier !== undefined && !earlier.instead && expected !== true
+  }
+
+  /** It fails where an earlier commit wants something else of the row, unless both store it. */
+  function add(key: Key, data: string, expected: Put['expected'], instead?: Put['instead']): boolean {
+    const { id, kind, label } = entityOf(key, version, data)
+    const place = places?.get(id) ?? rows.length
+    const earlier = rows[place]
+    if (earlier && (earlier.instead || instead))
+      return earlier.instead === 'keep' && instead === 'keep' && earlier.expected === expected
+    places?.set(id, place)
+    rows[place] = { id, kind, label, version, value: data, expected: expected ?? earlier?.expected, instead }
+    return true
+  }
+
+  function hold(key: Key, expected: Check['expected'] | undefined, instead: Put['instead']): boolean {
+    looksNew = looksStored = false
+    return takesAnyRow && expected !== false && add(key, 'null', expected === true ? undefined : expected, instead)
+  }
+
   for (const { checks, writes } of commits) {
+    const isIncluded = !places?.size || !checks.some(isStoredEarlier)
+    included.push(isIncluded)
+    if (!isIncluded) continue
     const expectationOf = expectationsIn(checks, writes)
-    const isIncluded = !places?.size || !checks.some(({ key }) => places.has(packedText(key)))
     let matched = 0
     for (const { key, data } of writes) {
       const own = expectationOf(key)
-      if (data === undefined || own === true) return undefined
       if (own !== undefined) matched++
+      if (!(data === undefined ? hold(key, own, 'delete') : own !== true && add(key, data, own))) return undefined
       if (own || isGuard(key)) looksNew = false
       if (own === false || (!own && !isGuard(key))) looksStored = false
-      if (!isIncluded) continue
-      const { id, kind, label } = entityOf(key, version, data)
-      const place = places?.get(id) ?? rows.length
-      places?.set(id, place)
-      rows[place] = { id, kind, label, version, value: data, expected: own ?? rows[place]?.expected }
     }
-    if (matched < checks.length) return undefined
     if (matched === 0) looksNew = false
-    included.push(isIncluded)
+    if (matched === checks.length) continue
+    const written = new KeySet(writes.map(({ key }) => key))
+    if (!checks.every(({ key, expected }) => written.has(key) || hold(key, expected, 'keep'))) return undefined
   }
   return { rows: inLockOrder(rows), included, looksNew, looksStored }
 }

@@ -1,4 +1,4 @@
-import { createStore, Key } from '@keytree/key-core'
+import { createStore, Key, kind } from '@keytree/key-core'
 import { sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import pg from 'pg'
@@ -7,6 +7,7 @@ import { postgresAdapter, postgresSchema } from '../src/postgres/index.js'
 import { expectEveryCommitToBeJudged, expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
+const WAITERS = 'SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))'
 
 function setUp(settings = {}) {
   const { url, name: table, dispose } = sandbox('postgres')
@@ -88,6 +89,48 @@ describeOn('postgres', () => {
     await expectLocksHoldAgainstPuts(connect, (timeout) => postgresAdapter({ url, table, timeout }), 'UNAVAILABLE')
   })
 
+  test('a write that moves an index entry, a delete and a page each take one request beside their read', async () => {
+    const { table, pool } = setUp()
+    const Post = kind('Post', { id: 'any', unique: { slug: ['slug'] }, indexes: { byRank: ['rank'] } })
+    const queries = []
+    const client = watched(pool, ({ text }) => text && queries.push(text))
+    const store = createStore(postgresAdapter({ client, table }), { kinds: [Post] })
+    await store.putMany([7, 'a', 2 ** 52].map((id, rank) => [Post.key(id), { slug: rank, rank }]))
+    const countOf = async (call) => {
+      queries.length = 0
+      await call()
+      return queries.length
+    }
+    expect([
+      await countOf(() => store.page({ kind: Post, orderBy: { rank: 'asc' } })),
+      await countOf(() => store.put(KEY, { slug: 0, rank: 5 })),
+      await countOf(() => store.transaction(async (tx) => tx.put(Key.of('Copy', 1), await tx.get(KEY)))),
+      // It reads the entity, and then its claim.
+      await countOf(() => store.delete(KEY)),
+    ]).toEqual([1, 2, 2, 3])
+  })
+
+  test('a commit deletes a row that was stored anew while it waited for a lock', async () => {
+    const { table, pool } = setUp()
+    const adapter = postgresAdapter({ client: pool, table })
+    const [first, second] = [Key.of('A', 1), Key.of('A', 2)]
+    await adapter.write([{ key: first, data: '0' }])
+    const rival = await pool.connect()
+    await rival.query('BEGIN')
+    await rival.query(`SELECT 1 FROM ${table} WHERE id = $1 FOR UPDATE`, [first.pack()])
+    const committing = adapter.commit(
+      [],
+      [
+        { key: first, data: '1' },
+        { key: second, data: undefined },
+      ],
+    )
+    await expect.poll(async () => (await rival.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
+    await rival.query(`INSERT INTO ${table} VALUES ($1, '/A', '', 'v', '0')`, [second.pack()])
+    await rival.query('COMMIT').finally(() => rival.release())
+    expect([await committing, await adapter.exists([first, second])]).toEqual([true, [true, false]])
+  })
+
   test('serialization failures under a stricter default isolation are retried', async () => {
     const { table, pool } = setUp({ options: '-c default_transaction_isolation=serializable -c bytea_output=escape' })
     const stores = [1, 2, 3, 4].map(() => createStore(postgresAdapter({ client: pool, table })))
@@ -105,8 +148,7 @@ describeOn('postgres', () => {
     await rival.query("BEGIN; SET LOCAL deadlock_timeout = '1min'")
     await lock(keys[1])
     const writing = store.putMany(keys.map((key) => [key, 1]))
-    const waiters = 'SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))'
-    await expect.poll(async () => (await rival.query(waiters)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
+    await expect.poll(async () => (await rival.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
     await lock(keys[0])
     await rival.query('COMMIT').finally(() => rival.release())
     expect(await store.getMany(await writing)).toEqual([1, 1])

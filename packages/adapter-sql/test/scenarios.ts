@@ -1,6 +1,7 @@
 // What the tests of PostgreSQL and MySQL share.
 
 import { createStore, Key } from '@keytree/key-core'
+import fc from 'fast-check'
 import { expect } from 'vitest'
 
 const user = Key.of('User', 500)
@@ -40,29 +41,68 @@ export async function expectLocksHoldAgainstPuts(connect, impatient, code) {
   expect([outcomes, await store.getMany([absent, written])]).toEqual([[code], [undefined, false]])
 }
 
-/** A commit takes one of several short ways, by what it checks and writes. Each must judge as the contract says. */
-export async function expectEveryCommitToBeJudged(adapter) {
-  const cases = [true, false].flatMap((isStored) =>
-    ['unchecked', true, false, 'current', 'stale'].map((expected) => ({ isStored, expected })),
-  )
-  const holds = ({ isStored, expected }) =>
-    expected === 'unchecked' || (expected !== 'stale' && isStored === (expected !== false))
-  const keys = [Key.of('Post', 1), Key.of('_keytree', 'guards', '_keytree', '0-0')]
-  for (const pair of cases.flatMap((post) => cases.map((guard) => [post, guard]))) {
-    const before = pair.map(({ isStored }) => (isStored ? '0' : undefined))
-    await adapter.write(keys.map((key, i) => ({ key, data: before[i] })))
-    const rows = await adapter.read(keys)
-    const checks = pair
-      .map(({ expected }, i) => ({
+const EXPECTATIONS = ['unchecked', true, false, 'current', 'stale']
+const CHANGES = ['put', 'delete', 'none']
+const KEYS = [Key.of('Post', 1), Key.of('_keytree', 'guards', '_keytree', '0-0'), Key.of('Post', 2)]
+
+/** Makes commits in one tick, each a `[expectation, change]` for every key. They must be judged as if one by one. */
+async function expectToBeJudged(adapter, areStored, commits) {
+  const keys = KEYS.slice(0, areStored.length)
+  const values = areStored.map((isStored) => (isStored ? '0' : undefined))
+  await adapter.write(keys.map((key, i) => ({ key, data: values[i] })))
+  const rows = await adapter.read(keys)
+  const outcomes = commits.map((parts, n) => {
+    const checks = parts
+      .map(([expected], i) => ({
         key: keys[i],
         expected: expected === 'current' ? (rows[i]?.version ?? 'gone') : expected,
       }))
       .filter(({ expected }) => expected !== 'unchecked')
-    const isApplied = await adapter.commit(
+    const writes = keys.map((key, i) => ({ key, data: parts[i][1] === 'put' ? `${n + 1}` : undefined }))
+    return adapter.commit(
       checks,
-      keys.map((key) => ({ key, data: '1' })),
+      writes.filter((_, i) => parts[i][1] !== 'none'),
     )
-    const after = (await adapter.read(keys)).map((row) => row?.data)
-    expect([pair, isApplied, after]).toEqual(pair.every(holds) ? [pair, true, ['1', '1']] : [pair, false, before])
+  })
+  const holds = ([expected], i) =>
+    expected === 'unchecked' || (expected === 'current' ? values[i] === '0' : expected === (values[i] !== undefined))
+  const applied = commits.map((parts, n) => {
+    if (!parts.every(holds)) return false
+    for (const [i, [, change]] of parts.entries())
+      if (change !== 'none') values[i] = change === 'put' ? `${n + 1}` : undefined
+    return true
+  })
+  const actual = [await Promise.all(outcomes), (await adapter.read(keys)).map((row) => row?.data)]
+  expect(actual, JSON.stringify([areStored, commits])).toEqual([applied, values])
+}
+
+const changesAny = (parts) => parts.some(([, change]) => change !== 'none')
+
+/** A commit takes one of several short ways, by what it checks and writes. Each must judge as the contract says. */
+export async function expectEveryCommitToBeJudged(adapter) {
+  const cases = [true, false].flatMap((isStored) =>
+    EXPECTATIONS.flatMap((expected) => CHANGES.map((change) => ({ isStored, part: [expected, change] }))),
+  )
+  for (const pair of cases.flatMap((post) => cases.map((guard) => [post, guard]))) {
+    const parts = pair.map(({ part }) => part)
+    if (changesAny(parts))
+      await expectToBeJudged(
+        adapter,
+        pair.map(({ isStored }) => isStored),
+        [parts],
+      )
   }
+
+  const part = fc.oneof(
+    fc.constant(['unchecked', 'none']),
+    fc.tuple(fc.constantFrom('current', 'unchecked'), fc.constantFrom(...CHANGES)),
+    fc.tuple(fc.constantFrom(...EXPECTATIONS), fc.constantFrom(...CHANGES)),
+  )
+  const isStored = fc.constantFrom(true, true, true, false)
+  const together = fc.asyncProperty(
+    fc.tuple(isStored, isStored, isStored),
+    fc.array(fc.tuple(part, part, part).filter(changesAny), { minLength: 2, maxLength: 3 }),
+    (areStored, commits) => expectToBeJudged(adapter, areStored, commits),
+  )
+  await fc.assert(together, { numRuns: 400, seed: 16 })
 }

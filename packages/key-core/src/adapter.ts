@@ -1,6 +1,7 @@
 export type {
   Adapter,
   Check,
+  IndexRow,
   KeyedRow,
   KeyRange,
   Manifest,

@@ -2,6 +2,7 @@ import type { Key } from '@keytree/key-core'
 import { packedText } from '@keytree/key-core/adapter'
 import type { Connection, Dialect, Program, Result, Statement } from '../dialect.js'
 import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf, kindColumn } from '../layout.js'
+import { indexScanOn } from './index-scan.js'
 
 /** Under MariaDB's default `max_allowed_packet`, 16 MiB, with room for base64. A plain batch never reaches it. */
 const MAX_STATEMENT_BYTES = 11 * 2 ** 20
@@ -67,6 +68,8 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
       const { rows } = yield { sql: selects.join(' UNION ALL '), parameters: ids.map(bytesOf) }
       return byId(ids, rows)
     },
+
+    scanIndex: indexScanOn(table),
 
     // InnoDB keeps values inside the primary index, so the other one is the smaller to search.
     *exists(keys) {

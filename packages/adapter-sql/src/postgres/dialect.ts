@@ -1,11 +1,11 @@
 import type { Key } from '@keytree/key-core'
 import { packedText } from '@keytree/key-core/adapter'
-import type { Connection, Dialect, Parameter, Put, Statement } from '../dialect.js'
+import type { Connection, Dialect, Statement } from '../dialect.js'
 import { bytesOf, COLUMNS, type Entity, fieldsOf } from '../layout.js'
 import { byPosition, flagsAt } from '../queries.js'
-import { binaryArray } from './arrays.js'
-
-const MISMATCH = 'Keytree met a conflict, and will try again'
+import { binaryArray, manyRows } from './arrays.js'
+import { indexScanOn } from './index-scan.js'
+import { putAllOn } from './put-all.js'
 
 /** `json` keeps its text as it is. `jsonb` could not hold a zero character. */
 export function schema(name: string): string[] {
@@ -27,29 +27,11 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
   }
 
   /**
-   * The version that a row proposes tells what it expects: its own, no row; `spare`, anything; and "=" before a version,
-   * that one. A row that is replaced gets `spare`. So all is well if every row comes back, and none with its "=". Only
-   * an error undoes the others, and the cast raises one.
+   * The LIMIT keeps the planner from turning the probes into a join, for which it might read the whole table.
+   * It cannot count the keys in a subquery, and so keeps one plan for any number of them.
    */
-  function putChecked(rows: readonly Put[], spare: string): Statement {
-    const proposed = ({ expected, version }: Put) => (expected ? `=${expected}` : expected === false ? version : spare)
-    const [source, parameters] = manyRows(rows, proposed)
-    const sql = `WITH written AS (
-        INSERT INTO ${table} AS stored (${COLUMNS}) ${source}
-        ON CONFLICT (id) DO UPDATE SET version = ?, value = excluded.value
-        WHERE excluded.version IN (?, '=' || stored.version) RETURNING version)
-      SELECT CAST(CASE count(*) WHEN ? THEN '0' ELSE '${MISMATCH}' END AS int) FROM written WHERE version NOT LIKE '=%'`
-    return { sql, parameters: [...parameters, spare, spare, rows.length] }
-  }
-
-  function putNew(rows: readonly Put[]): Statement {
-    const [source, parameters] = manyRows(rows)
-    return { sql: `INSERT INTO ${table} (${COLUMNS}) ${source}`, parameters }
-  }
-
-  /** The LIMIT keeps the planner from turning the probes into a join, for which it might read the whole table. */
   const probes = (columns: string) =>
-    `FROM unnest(?::bytea[]) WITH ORDINALITY AS wanted (id, position),
+    `FROM unnest((SELECT ?::bytea[])) WITH ORDINALITY AS wanted (id, position),
       LATERAL (SELECT ${columns} FROM ${table} WHERE id = wanted.id LIMIT 1) AS found`
 
   return {
@@ -83,6 +65,8 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
       return byPosition(keys.length, (yield { sql, parameters: [packedArray(keys)] }).rows)
     },
 
+    scanIndex: indexScanOn(table),
+
     *exists(keys) {
       const sql = `SELECT json_agg(position - 1) AS positions ${probes('1')}`
       return flagsAt(keys.length, (yield { sql, parameters: [packedArray(keys)] }).rows[0]!.positions)
@@ -105,13 +89,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
       yield { sql: `DELETE FROM ${table} WHERE id = ANY (?::bytea[])`, parameters: [packedArray(keys)] }
     },
 
-    putAll: {
-      statements: (rows, looksNew, spare) => [looksNew ? putNew(rows) : putChecked(rows, spare)],
-      isMismatch(cause) {
-        const { code, message = '' } = Object(cause) as { code?: string; message?: string }
-        return code === '23505' || (code === '22P02' && message.includes(MISMATCH))
-      },
-    },
+    putAll: putAllOn(table),
 
     *lock(placeholders) {
       // A row that the condition leaves unchanged is locked all the same.
@@ -129,22 +107,4 @@ function quoted(name: string): string {
 
 function packedArray(keys: readonly Key[]): Buffer {
   return binaryArray('bytea', keys.map(packedText))
-}
-
-function manyRows<Row extends Entity>(
-  rows: readonly Row[],
-  versionOf: (row: Row) => string = ({ version }) => version,
-): [string, Parameter[]] {
-  const column = (type: Parameters<typeof binaryArray>[0], read: (row: Row) => string) =>
-    binaryArray(type, rows.map(read))
-  return [
-    'SELECT * FROM unnest(?::bytea[], ?::bytea[], ?::text[], ?::text[], ?::json[])',
-    [
-      column('bytea', ({ id }) => id),
-      column('bytea', ({ kind }) => kind),
-      column('text', ({ label }) => label),
-      column('text', versionOf),
-      column('json', ({ value }) => value),
-    ],
-  ]
 }

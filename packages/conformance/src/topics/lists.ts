@@ -1,4 +1,4 @@
-import { type Field, type Key, kind, shape } from '@keytree/key-core'
+import { type Field, Key, kind, shape } from '@keytree/key-core'
 import { expect } from 'vitest'
 import { collect, expectRefusal, type Topic, times } from '../case.js'
 
@@ -19,6 +19,31 @@ const kinds = [Member]
 const ids = (keys: readonly Key[]) => keys.map(({ id }) => Number(id))
 
 export const lists: Topic = {
+  async 'a page from an index has each entity under its own key, whatever its id, its parent and its size'({ open }) {
+    const Note = kind('Note', {
+      id: 'any',
+      parent: ['root', Team, 'self'],
+      indexes: { byRank: ['rank'], below: { ancestor: true, fields: ['rank'] } },
+    })
+    const store = open({ kinds: [Note] })
+    const numbers = [1, 15, 16, 255, 256, 4096, 65_536, -1, -8, 2n ** 53n + 1n, 10n ** 18n - 1n, 2n ** 63n - 1n]
+    const names = ['a', 'a1', '1', 'é😀', 'a b', 'a%20b', 'a!', '#a1', '$a', "\\'", 'a\0', '\x01', 'Note']
+    const parents = [undefined, Team.key(1), Team.key(16), Key.of('Note', 1), Key.of('Note', 'a')]
+    const keys = parents.flatMap((parent) =>
+      [...numbers, ...names].map((id) => parent?.child('Note', id) ?? Key.of('Note', id)),
+    )
+    // The values differ only in what is not indexed, so that a wrong one would still meet the query.
+    const noteAt = (i: number) => ({ rank: ['#Note!#a1!', 'z'], i, text: '\x01 é'.repeat(i === 2 ? 20_000 : 1) })
+    await store.putMany(keys.map((key, i) => [key, noteAt(i)]))
+    for (const ancestor of [undefined, Team.key(1), Key.of('Note', 1)]) {
+      for (const reverse of [false, true]) {
+        const range = { kind: Note, ancestor, reverse }
+        const { entries } = await store.page({ ...range, where: { rank: { gt: '' } }, limit: 200 })
+        expect(entries).toEqual(await collect(store.scan(range)))
+      }
+    }
+  },
+
   async 'a unique list claims each element of an array'({ open }) {
     const store = open({ kinds })
     await store.put(Member.key(1), { emails: ['a', 'b', 'b'] })

@@ -71,6 +71,12 @@ export interface Adapter<Data = unknown> {
 export interface Shortcuts<Data = unknown> {
   /** Like `scan`, but it may stop early, once the rows that it has take about `maxBytes`. */
   scanBytes?(range: KeyRange, limit: number, maxBytes: number): Promise<Scanned<Data>>
+  /**
+   * Like `scanKeys`, for a range of the entries of one index, which are the children of its `ancestor`. It also gives the
+   * entities that they list, as far as it can without another request. `likely` is an incomplete key, with the parent and
+   * the kind that those probably have, where that is known.
+   */
+  scanIndex?(range: KeyRange, limit: number, likely: Key | undefined): Promise<IndexRow<Data>[]>
   /** Only with `nativeIndexes`. It does no I/O itself, and gives `undefined` where the indexes might miss an entity. */
   select?(selection: Selection): RowStream<Data>[] | undefined
   /**
@@ -90,6 +96,13 @@ export interface RangeCheck {
   readonly range: KeyRange
   readonly limit: number
   readonly keys: readonly Key[]
+}
+
+export interface IndexRow<Data = unknown> {
+  /** The last name of the entry's key. After its first "#", and up to its last "!", it has an entity's path text. */
+  readonly name: string
+  /** That entity's row; `undefined` if it has none, or was not fetched. Where the name is a cut one, it is not used. */
+  readonly row: Row<Data> | undefined
 }
 
 export interface Scanned<Data = unknown> {

@@ -53,7 +53,7 @@ const out = new ByteWriter()
 /** What the rest of the package needs of a key, and users do not. */
 export let internals: {
   /** A key made without checks, for the bound of a range. */
-  bound(partition: Partition, parent: Key | undefined, kind: string, id: string | bigint): Key
+  bound(partition: Partition, parent: Key | undefined, kind: string, id: string | bigint | undefined): Key
   /** The checked key one element below `parent`, or at the root of `partition`. */
   element(partition: Partition, parent: Key | undefined, kind: unknown, id: unknown, madeBy?: object): Key
   isOwn(value: unknown): value is Key

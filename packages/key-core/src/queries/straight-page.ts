@@ -1,6 +1,9 @@
+import type { IndexRow } from '../contract/adapter.js'
 import { overflowStart, ownerOf } from '../indexes/entries.js'
 import { isExact, rangeOf } from '../indexes/slices.js'
-import { after } from '../io/ranges.js'
+import { after, type ScanRange } from '../io/ranges.js'
+import { internals, type Key } from '../key/key.js'
+import { checkedPartition } from '../key/rules.js'
 import { type Match, matchOf } from './matches.js'
 import { reachedBy } from './order.js'
 import { type Fit, fitOf, keepsToAncestor } from './planner.js'
@@ -9,7 +12,7 @@ import type { Query } from './query.js'
 import { headOf, slicesAhead } from './slices.js'
 
 // A list screen usually shows one run of one index, in the index's own order. Nothing then has to be planned, merged or
-// sorted: the entries are read, and then their entities.
+// sorted: the entries are read, with their entities where the backend can do that in one request.
 
 const MAX_LIMIT = 512
 /** A page that takes more requests than this for its entries meets many that do not count. The general way bounds that. */
@@ -27,26 +30,40 @@ export async function straightMatches(runner: Runner, query: Query): Promise<Mat
   // An entry has its entity's position from here on, and then perhaps marks.
   const start = headOf(query, fit, prefix.slice(0, fit.columns.length - query.order.length)).length
   const isReached = reachedBy(cursor, direction)
+  const likely = likelyPlace(runner, query)
   call.trace?.('plan', 'index')
 
   const found: Match[] = []
-  for (let range = rangeOf(slice), round = 1; range && found.length < limit; round++) {
+  for (let range = rangeOf(slice), round = 1; range; round++) {
     if (round > MAX_ROUNDS) return undefined
-    const keys = await reader.scanKeys(range, limit, call)
-    const entries = keys.map(({ id }) => id as string)
-    if (entries.some((entry) => overflowStart(entry) !== undefined)) return undefined
-    const owners = entries.map((entry) => ownerOf(namespace, entry))
-    const rows = owners.length > 0 ? await (reader.refresh?.(owners, call) ?? reader.read(owners, call)) : []
-    for (let i = 0; i < rows.length && found.length < limit; i++) {
-      const match = rows[i] && matchOf(runner, query, owners[i]!, rows[i]!)
+    const entries: IndexRow[] = await (reader.scanIndex?.(range, limit, likely, call) ??
+      entriesAlone(runner, range, limit))
+    if (entries.some(({ name }) => overflowStart(name) !== undefined)) return undefined
+    const owners = entries.map(({ name }) => ownerOf(namespace, name))
+    const rest = owners.filter((_, i) => !entries[i]!.row)
+    const restRows = rest.length > 0 ? await (reader.refresh?.(rest, call) ?? reader.read(rest, call)) : []
+    for (let i = 0, next = 0; i < entries.length && found.length < limit; i++) {
+      const { name, row = restRows[next++] } = entries[i]!
+      const match = row && matchOf(runner, query, owners[i]!, row)
       if (!match && query.maxScanned < MAX_ROUNDS * limit) return undefined
       // An entity with another position has another entry there, or has moved since this one was read.
-      if (match?.position !== entries[i]!.slice(start, entries[i]!.lastIndexOf('!') + 1)) continue
+      if (match?.position !== name.slice(start, name.lastIndexOf('!') + 1)) continue
       if (isReached(match.position) && match.position !== found.at(-1)?.position) found.push(match)
     }
-    range = keys.length < limit ? undefined : after(range, keys.at(-1)!)
+    if (entries.length < limit || found.length === limit) break
+    range = after(range, slice.header.child(slice.header.kind, entries.at(-1)!.name))
   }
   return found
+}
+
+/** The incomplete key of the query's entities, if its kind may be right below its ancestor. */
+function likelyPlace({ catalog }: Runner, { namespace, kind, ancestor }: Query): Key | undefined {
+  if (!catalog.listed(kind!)!.parents.some((parent) => parent?.name === ancestor?.kind)) return undefined
+  return internals.bound(checkedPartition('', '', namespace), ancestor, kind!, undefined)
+}
+
+async function entriesAlone({ reader, call }: Runner, range: ScanRange, limit: number): Promise<IndexRow[]> {
+  return (await reader.scanKeys(range, limit, call)).map(({ id }) => ({ name: id as string, row: undefined }))
 }
 
 /** Whether only the conditions, the ancestor and a cursor select from the order. */

@@ -1,0 +1,67 @@
+import type { Key } from '@keytree/key-core'
+import { type IndexRow, type KeyRange, packedBounds, packedText, pathText, type Row } from '@keytree/key-core/adapter'
+import type { Dialect, Program } from './dialect.js'
+import { bytesOf } from './layout.js'
+import { idsIn } from './queries.js'
+
+// An index entry names its entity by path text, and the table has packed keys. To turn a whole path from one into the
+// other would cost a server more than a second request does. So it turns only the last id, and takes the rest as given.
+
+/** The end of an entry's name, if that is one positive id, or one name with no escapes. */
+const PLAIN_ID = /(?:#[a-r]\d+|\$[^!%]+)![^!]*$/y
+
+/** It keeps the answer small, which may be one string. Beside a larger value, a second request costs little. */
+const MAX_VALUE_BYTES = 2 ** 15
+
+export function* indexRows(
+  dialect: Dialect,
+  range: KeyRange,
+  limit: number,
+  likely: Key | undefined,
+): Program<IndexRow<string>[]> {
+  // A name has no zero byte to escape. It stands between a byte for its type and a zero.
+  const beforeName = packedText(range.ancestor!.child(range.kind!)).length + 1
+  if (!likely || !dialect.scanIndex) {
+    return yield* idsIn(dialect, range, limit, (bytes, start, end) => ({
+      name: bytes.toString('utf8', start + beforeName, end - 1),
+      row: undefined,
+    }))
+  }
+  const mark = `#${pathText(likely)}`
+  const { start, end } = packedBounds(range)
+  const { rows } = yield dialect.scanIndex({
+    start,
+    end,
+    reverse: range.reverse,
+    limit,
+    nameStart: beforeName + 1,
+    mark: Buffer.from(mark),
+    head: bytesOf(packedText(likely)),
+    maxBytes: MAX_VALUE_BYTES,
+  })
+  const entries: IndexRow<string>[] = []
+  for (const row of rows) {
+    const [names, entities] = [itemsIn(row.names), itemsIn(row.entities)]
+    for (const [i, name] of names.entries()) {
+      // Only a damaged value can have the separator in it.
+      const isListed = entities.length === names.length && endsInPlainId(name, mark)
+      entries.push({ name, row: isListed ? rowIn(entities[i]!) : undefined })
+    }
+  }
+  return entries
+}
+
+function itemsIn(column: unknown): string[] {
+  return column === null ? [] : String(column).split('\x01')
+}
+
+function endsInPlainId(name: string, mark: string): boolean {
+  const at = name.indexOf('#')
+  PLAIN_ID.lastIndex = at + mark.length
+  return name.startsWith(mark, at) && PLAIN_ID.test(name)
+}
+
+function rowIn(entity: string): Row<string> | undefined {
+  const space = entity.indexOf(' ')
+  return space < 0 ? undefined : { version: entity.slice(0, space), data: entity.slice(space + 1) }
+}
