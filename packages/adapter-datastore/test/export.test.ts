@@ -1,6 +1,6 @@
 import { cpSync, mkdtempSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { join, relative } from 'node:path'
 import { createStore, GeoPoint, Key, KeytreeError, memoryAdapter, Timestamp } from '@keytree/key-core'
 import { load } from '@keytree/key-core/copy'
 import { describeOn } from '@keytree/test-servers/vitest'
@@ -144,8 +144,10 @@ test('an export is named by its folder, by its metadata under any name, or by a 
   renameSync(join(root, OVERALL), join(root, 'renamed'))
   expect(await Promise.all(['renamed', '.'].map(opened))).toEqual([
     [6, true],
-    [6, false],
+    [6, true],
   ])
+  rmSync(join(root, 'renamed'))
+  expect(await opened('.')).toEqual([6, false])
 })
 
 test('kinds and namespaces select, and a part that is not selected need not be there', async () => {
@@ -196,6 +198,32 @@ describe('damage is named', () => {
     const { root } = scratch()
     rmSync(join(root, file))
     await expect(openExport(root)).rejects.toThrow(refusal('CORRUPT_DATA', `${join(root, file)} is missing`))
+  })
+
+  test('for a cut between entities, however the part is named, and whatever the overall file is called', async () => {
+    const { parent, root, change } = scratch()
+    change(`${ITEMS}/output-0`, () => logOf(recordsOf(ITEMS).slice(1)))
+    symlinkSync(join(root, ITEMS), join(parent, 'link'))
+    const paths = [root, join(parent, 'link'), ...[ITEMS, ITEMS_METADATA, `${ITEMS}/..`].map((at) => join(root, at))]
+    for (const name of [OVERALL, 'renamed']) {
+      renameSync(join(root, OVERALL), join(root, name))
+      for (const path of [...paths, ...paths.map((each) => relative('.', each))])
+        await expect(openExport(path)).rejects.toThrow(refusal('CORRUPT_DATA', /be 2 .*there are 1/))
+    }
+  })
+
+  test('for a damaged overall file above the part that is named', async () => {
+    const { root, change } = scratch()
+    change(OVERALL, (bytes) => bytes.subarray(0, 30))
+    await expect(openExport(join(root, ITEMS))).rejects.toThrow(refusal('CORRUPT_DATA', /overall.* is damaged/))
+  })
+
+  test('for the loss of a part below the folder that is named, unless it is not selected', async () => {
+    const { root } = scratch()
+    rmSync(join(root, ITEMS_METADATA))
+    for (const folder of ['default_namespace', ITEMS])
+      await expect(openExport(join(root, folder))).rejects.toThrow(refusal('CORRUPT_DATA', /Item.export_m.* missing/))
+    expect((await openExport(join(root, 'default_namespace'), { kinds: ['Types'] })).count).toBe(3)
   })
 
   test('for a path or a link that leads out of the folder', async () => {

@@ -1,5 +1,5 @@
-import { readdir, readFile, realpath, stat } from 'node:fs/promises'
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
+import { open, readdir, readFile, realpath, stat } from 'node:fs/promises'
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { KeytreeError } from '@keytree/key-core'
 import { reading } from './damage.js'
 import { type Pointer, pointersIn, shardsIn } from './metadata.js'
@@ -19,27 +19,53 @@ export interface Part {
 
 const OVERALL = '.overall_export_metadata'
 const PART = '.export_metadata'
+/** The first record of every overall file, with its header. */
+const OVERALL_START = Buffer.from('\xb8mDN\x01\0\x013', 'latin1')
 const MAX_METADATA_BYTES = 2 ** 26
+
+/** The parts that an overall file points to. */
+interface Listing {
+  readonly overall: string
+  readonly pointers: readonly Pointer[]
+}
 
 /** `path` is an export's folder, a folder inside it, or a metadata file. Parts that are not `wanted` need not exist. */
 export async function partsAt(path: string, wanted: (pointer: Pointer) => boolean): Promise<Part[]> {
   const isFolder = (
     await stat(path).catch(({ message }: Error) => refuse(`Cannot read ${path}: ${message}`))
   ).isDirectory()
-  const overall = isFolder ? await filesIn(path, OVERALL, 0) : path.endsWith(PART) ? [] : [path]
-  if (overall.length > 1)
-    refuse(`${path} has several exports. Name one: ${overall.map((file) => basename(file)).join(', ')}.`)
-  const parts: Part[] = []
-  for (const pointer of overall[0] ? (await pointersOf(overall[0])).filter(wanted) : []) {
-    parts.push(await partAt(await inside(overall[0]!, pointer.path), pointer.count))
-  }
-  if (overall[0]) return parts
+  const [overall, ...others] = isFolder ? await overallsIn(path) : path.endsWith(PART) ? [] : [path]
+  if (overall === undefined) return partsBelow(path, isFolder, wanted)
+  if (others.length > 0)
+    refuse(`${path} has several exports. Name one: ${[overall, ...others].map((file) => basename(file)).join(', ')}.`)
+  return partsOf({ overall, pointers: await pointersOf(overall) }, wanted)
+}
 
+/** A piece of an export is still held to the overall file above it, which tells what parts it has, and their counts. */
+async function partsBelow(path: string, isFolder: boolean, wanted: (pointer: Pointer) => boolean): Promise<Part[]> {
   const nested = isFolder && (await filesIn(path, OVERALL, 2)).at(-1)
   if (nested) refuse(`${path} is not an export, but there is one in ${dirname(nested)}. Name that folder.`)
-  for (const file of isFolder ? await filesIn(path, PART, 2) : [path])
-    parts.push(await partAt(file, await countOf(file)))
-  return parts.length > 0 ? parts : refuse(`${path} is not a managed export: it has no file that ends in ${PART}.`)
+  const files = isFolder ? await filesIn(path, PART, 2) : [path]
+  const real = await reading(path, () => realpath(path))
+  const parts: Part[] = []
+  const listed = new Set<string>()
+  for (const place of new Set([real, resolve(path)])) {
+    const listing = await listingAbove(place, isFolder)
+    if (!listing) continue
+    parts.push(...(await partsOf(listing, wanted)))
+    for (const pointer of listing.pointers)
+      listed.add(resolve(path, relative(place, join(dirname(listing.overall), pointer.path))))
+    break
+  }
+  if (files.length + listed.size === 0) refuse(`${path} is not a managed export: it has no file that ends in ${PART}.`)
+  for (const file of files) if (!listed.has(resolve(file))) parts.push(await partAt(file, undefined))
+  return parts
+}
+
+async function partsOf({ overall, pointers }: Listing, wanted: (pointer: Pointer) => boolean): Promise<Part[]> {
+  const parts: Part[] = []
+  for (const { path, count } of pointers.filter(wanted)) parts.push(await partAt(await inside(overall, path), count))
+  return parts
 }
 
 async function partAt(metadata: string, count: number | undefined): Promise<Part> {
@@ -58,23 +84,38 @@ function pointersOf(overall: string): Promise<Pointer[]> {
   })
 }
 
-/** A part that is named alone still has its count, if the overall file is where it was written. */
-async function countOf(metadata: string): Promise<number | undefined> {
-  const root = join(metadata, '../../..')
-  for (const overall of await filesIn(root, OVERALL, 0).catch(() => [])) {
-    const pointers = await pointersOf(overall).catch(() => [])
-    const pointer = pointers.find(({ path }) => join(root, path) === join(metadata))
-    if (pointer) return pointer.count
+/** What an overall file lists at or below `place`, an absolute path. One that is damaged might list it, and is an error. */
+async function listingAbove(place: string, isFolder: boolean): Promise<Listing | undefined> {
+  for (const up of isFolder ? ['..', '../..'] : ['../../..']) {
+    const root = join(place, up)
+    // The folders above may be no part of the export, and closed to this user.
+    for (const overall of await overallsIn(root).catch(() => [])) {
+      const pointers = (await pointersOf(overall)).filter(({ path }) => !leaves(place, join(root, path)))
+      if (pointers.length > 0) return { overall, pointers }
+    }
   }
   return undefined
+}
+
+/** People rename that file, so where none has the name, it is known by its start. */
+async function overallsIn(folder: string): Promise<string[]> {
+  const named = await filesIn(folder, OVERALL, 0)
+  if (named.length > 0) return named
+  const renamed: string[] = []
+  for (const file of await filesIn(folder, '', 0))
+    if (await startsAsOverall(file).catch(() => false)) renamed.push(file)
+  return renamed
+}
+
+async function startsAsOverall(path: string): Promise<boolean> {
+  await using file = await open(await small(path))
+  return (await file.read(Buffer.alloc(OVERALL_START.length))).buffer.equals(OVERALL_START)
 }
 
 /** The file that a metadata file names. Neither the name nor a link may lead out of that file's folder. */
 async function inside(metadata: string, name: string): Promise<string> {
   const folder = dirname(metadata)
   const file = join(folder, name)
-  const leaves = (from: string, to: string) =>
-    relative(from, to).split(sep)[0] === '..' || isAbsolute(relative(from, to))
   const outside =
     isAbsolute(name) ||
     name.includes('\0') ||
@@ -83,6 +124,10 @@ async function inside(metadata: string, name: string): Promise<string> {
   if (outside) throw new KeytreeError('CORRUPT_DATA', `${metadata} names ${JSON.stringify(name)}, outside its folder.`)
   await reading(file, () => sizeOf(file))
   return file
+}
+
+function leaves(folder: string, path: string): boolean {
+  return relative(folder, path).split(sep)[0] === '..' || isAbsolute(relative(folder, path))
 }
 
 async function small(metadata: string): Promise<string> {
