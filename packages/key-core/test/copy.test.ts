@@ -224,3 +224,33 @@ test('what one side cannot read or hold is a difference, and is not deleted for 
   expect((await listed(diff(narrow(other), wide))).at(-1)).toBe(`extra ${long('L')}`)
   expect(await copy(wide, other, { sync: true })).toMatchObject({ deleted: 0, skipped: 2 })
 })
+
+/** The progress of a run that is stopped once it has written so many. */
+async function stopped(run, count) {
+  let last = {}
+  function onProgress(progress) {
+    last = JSON.parse(JSON.stringify(progress))
+    if (progress.written >= count) throw new Error('stop')
+  }
+  await expect(run(onProgress)).rejects.toThrow('stop')
+  return last
+}
+
+test('a load that is resumed while an entity waits for its reference counts each entity once', async () => {
+  const kinds = [kind('Post', { id: 'integer', references: { by: (post) => post.by } })]
+  const waiting = [Key.of('Post', 1), { by: Key.of('A', 9000) }]
+  for (const at of [0, 5000]) {
+    const [entities, target] = [entitiesOf(many(9000, '').toSpliced(at, 0, waiting)), memoryAdapter()]
+    const resume = await stopped((onProgress) => load(entities, target, { kinds, onProgress }), 7000)
+    const { written, unchanged, skipped } = await load(entities, target, { kinds, resume })
+    expect([written + unchanged, skipped]).toEqual([9001, 0])
+  }
+})
+
+test('a copy that is resumed after a page that ends in a skipped entity counts each entity once', async () => {
+  const [source, target] = [await holding(many(200, '')), memoryAdapter()]
+  await source.write([{ key: Key.of('A', 201), data: '{' }])
+  const resume = await stopped((onProgress) => copy(source, target, { onProgress }), 200)
+  const { written, unchanged, skipped } = await copy(source, target, { resume })
+  expect([written + unchanged, skipped]).toEqual([200, 1])
+})

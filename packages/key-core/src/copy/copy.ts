@@ -75,18 +75,18 @@ export async function copy(from: Adapter, to: Adapter, options: CopyOptions = {}
   if (start) await checkKept(target, start)
   const alike = areAlike(from, to)
 
-  if (sync) await deleteSurplus(sides, tally, options.confirm, () => onProgress?.({ ...tally.counts }))
+  if (sync) await deleteSurplus(sides, tally, options.confirm, () => onProgress?.(tally.progress()))
   for await (const { entities, last } of pagesOf(source, start, tally, options, namespaces)) {
     await target.write(alike ? entities : plain(from, entities, tally), overwrite === true)
     // The cursor rests on an entity of the target, so that a target that is emptied meanwhile is found out.
-    if (last && (await target.has(last))) tally.counts.cursor = writeCursor(CURSOR, last)
-    await onProgress?.({ ...tally.counts })
+    if (last && (await target.has(last))) tally.moveCursor(writeCursor(CURSOR, last))
+    await onProgress?.(tally.progress())
   }
   for await (const { entities } of verify
     ? pagesOf(source, undefined, new Tally(undefined), options, namespaces)
     : []) {
     await target.verify(alike ? entities : entities.map(bare))
-    await onProgress?.({ ...tally.counts })
+    await onProgress?.(tally.progress())
   }
   for await (const keys of verify && sync ? surplus(sides) : []) {
     for (const key of keys) tally.report(key, 'unverified', 'Only the target has it.')
@@ -152,8 +152,8 @@ export async function load(
         .map((entity) => storedIn(to, entity, tally, admission)),
     )
     const written = await target.writeReserving(mutations, options.overwrite === true)
-    if (written && !admission?.isWaiting) tally.counts.cursor = writeBookmark(count, last, written)
-    await onProgress?.({ ...tally.counts })
+    if (written && !admission?.isWaiting) tally.moveCursor(writeBookmark(count, last, written))
+    await onProgress?.(tally.progress())
   }
   if (count < done) throw foreignBookmark()
   await admission?.finish(options.overwrite === true)

@@ -42,16 +42,22 @@ export interface Progress extends Readonly<Record<Problem['type'], number>> {
   readonly needsMigration?: true
   /** Where the copy has got to. */
   readonly cursor?: string | undefined
+  /** The counts as they were at the cursor, if they have moved on since. A resume counts on from these. */
+  readonly atCursor?: Handled
 }
+
+type Handled = Pick<Progress, 'written' | 'unchanged' | 'different' | 'skipped' | 'inexact'>
 
 export type OnProblem = (problem: Problem) => void
 
 export class Tally {
   readonly counts: { -readonly [Name in keyof Progress]: Progress[Name] }
   readonly #onProblem: OnProblem | undefined
+  #atCursor: Handled
   #latest: { readonly extras: readonly string[]; readonly message: string } | undefined
 
-  constructor(onProblem: OnProblem | undefined, earlier?: Progress) {
+  constructor(onProblem: OnProblem | undefined, resume?: Progress) {
+    const { atCursor, ...earlier } = resume ?? {}
     this.counts = {
       written: 0,
       unchanged: 0,
@@ -59,10 +65,24 @@ export class Tally {
       skipped: 0,
       inexact: 0,
       ...earlier,
+      ...atCursor,
       verified: 0,
       unverified: 0,
     }
+    this.#atCursor = handledIn(this.counts)
     this.#onProblem = onProblem
+  }
+
+  /** All that has been counted must lie before it. */
+  moveCursor(cursor: string): void {
+    this.counts.cursor = cursor
+    this.#atCursor = handledIn(this.counts)
+  }
+
+  progress(): Progress {
+    const [counts, atCursor] = [{ ...this.counts }, { ...this.#atCursor }]
+    const isAhead = Object.entries(atCursor).some(([name, count]) => counts[name as keyof Handled] !== count)
+    return isAhead ? { ...counts, atCursor } : counts
   }
 
   report(key: Key, type: Problem['type'], message: string): void {
@@ -81,4 +101,8 @@ export class Tally {
   reportKept(key: Key): void {
     this.report(key, 'different', 'The target has another value, which was kept.')
   }
+}
+
+function handledIn({ written, unchanged, different, skipped, inexact }: Progress): Handled {
+  return { written, unchanged, different, skipped, inexact }
 }
