@@ -254,3 +254,11 @@ test('a copy that is resumed after a page that ends in a skipped entity counts e
   const { written, unchanged, skipped } = await copy(source, target, { resume })
   expect([written + unchanged, skipped]).toEqual([200, 1])
 })
+
+test('a load reserves the id of an entity that the target cannot hold', async () => {
+  const target = memoryAdapter()
+  const entities = entitiesOf([[Key.of('A', 1, 'B', 1), 'x'.repeat(target.manifest.maxValueBytes + 1)]])
+  expect(await load(entities, target)).toMatchObject({ written: 0, skipped: 1 })
+  const store = createStore(target, { ids: 'sequential' })
+  expect([(await store.put(Key.of('A'), 0)).id, (await store.put(Key.of('B'), 0)).id]).toEqual([2n, 2n])
+})

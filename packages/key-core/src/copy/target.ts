@@ -42,6 +42,8 @@ export class Target {
   readonly #source: Backend | undefined
   /** The kinds, with their namespaces, that have been searched for declarations. */
   readonly #searched = new Set<string>()
+  /** The keys of values that `prepare` has refused. Other entities may refer to them, so their ids stay spent. */
+  readonly #refused: { readonly key: Key }[] = []
   readonly admission: Admission | undefined
 
   constructor(backend: Backend, tally: Tally, call: Call, { source, kinds }: Setting = {}) {
@@ -62,7 +64,9 @@ export class Target {
 
   /** Like `write`, for prepared entities that may come without their pools. Gives one of the keys that it now has, if any. */
   async writeReserving(mutations: readonly Mutation[], overwrite: boolean): Promise<Key | undefined> {
-    await inParallel(reservations(mutations), ({ key, value }) => this.#ids.merge(key, new Pool(value)))
+    await inParallel(reservations([...mutations, ...this.#refused]), ({ key, value }) =>
+      this.#ids.merge(key, new Pool(value)),
+    )
     await this.#store(mutations, overwrite)
     // An entity of a listed kind may have been refused.
     const last = mutations.findLast((each) => !isPool(each))?.key
@@ -75,7 +79,7 @@ export class Target {
       await this.#ids.merge(key, new Pool(this.#backend.adapter.decode(data)))
     const latest = lastOfEach(mutations.filter((each) => !isPool(each)))
     await this.#ids.reserveNatively(
-      latest.map(({ key }) => key),
+      [...latest, ...this.#refused.splice(0)].map(({ key }) => key),
       this.#call,
     )
     const { admission } = this
@@ -128,13 +132,15 @@ export class Target {
     for (const { key: input, value, data: previous } of entities) {
       const given = asKey(input)
       if (isGuard(given) || isRecord(given) || (this.#backend.manifest.nativeIndexes && isListEntry(given))) continue
+      let key: Key | undefined
       try {
-        const key = given.root.kind === BOOKKEEPING ? ownKey(given) : writable(this.#scope.complete(given))
+        key = given.root.kind === BOOKKEEPING ? ownKey(given) : writable(this.#scope.complete(given))
         const checked = this.#checker.check(key, value)
         if (isPool({ key })) new Pool(checked)
         mutations.push({ key, size: this.#checker.size, data: this.#backend.adapter.encode(checked), previous })
       } catch (error) {
         this.#tally.report(given, problem, messageOf(error))
+        if (key && problem === 'skipped') this.#refused.push({ key })
       }
     }
     return mutations
