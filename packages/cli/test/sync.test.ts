@@ -82,6 +82,7 @@ test('a named namespace that the source lacks is no match, and is not emptied in
   await target.namespace('other').put(Key.of('A', 1), 1)
   const sync = await run(['copy', ...urls, '--sync', '--yes', '-n', 'acme', '-n', 'other'])
   expect([sync.code, await target.count({ namespace: 'other' })]).toEqual([2, 1])
+  expect(await run(['copy', ...urls, '--sync', '--dry-run', '-n', 'acme', '-n', 'other'])).toEqual(sync)
   expect(await run(['diff', ...urls, '-n', 'amce'])).toMatchObject({ code: 1, err: expect.stringMatching(/"amce"/) })
 })
 

@@ -262,3 +262,21 @@ test('a load reserves the id of an entity that the target cannot hold', async ()
   const store = createStore(target, { ids: 'sequential' })
   expect([(await store.put(Key.of('A'), 0)).id, (await store.put(Key.of('B'), 0)).id]).toEqual([2n, 2n])
 })
+
+test('a diff reads only a bounded number of entities ahead of those that it has given', async () => {
+  const count = 20_000
+  const [ours, theirs] = [await holding(many(count, 'a')), await holding(many(count, 'b'))]
+  let [read, given, mostHeld] = [0, 0, 0]
+  function counting(adapter, method) {
+    async function scan(range, limit) {
+      const rows = await adapter[method](range, limit)
+      read += rows.length
+      mostHeld = Math.max(mostHeld, read - given)
+      return rows
+    }
+    return { ...adapter, shortcuts: undefined, [method]: scan }
+  }
+  for await (const _ of diff(counting(ours, 'scan'), counting(theirs, 'scanKeys'))) given++
+  expect([read, given]).toEqual([2 * count, 2 * count])
+  expect(mostHeld).toBeLessThanOrEqual(2 * 4096)
+})

@@ -2,7 +2,7 @@ import { type Adapter, createStore, KeytreeError, memoryAdapter } from '@keytree
 import { copy, type Difference, diff, dump, type Problem, type Progress } from '@keytree/key-core/copy'
 import type { Command } from 'commander'
 import { checkpointFor, handled } from '../checkpoint.js'
-import { badInput, EXIT } from '../exit.js'
+import { EXIT } from '../exit.js'
 import { exportLines } from '../export-file.js'
 import { counted, keyLine, print, progressMeter, warn } from '../output.js'
 import { declined, mayDelete } from '../prompt.js'
@@ -130,17 +130,14 @@ async function rehearse(fromUrl: string, toUrl: string, flags: Flags): Promise<v
   if (!existing) warn('The target does not exist yet, and would be made.')
   const to = existing ?? memoryAdapter()
   const namespaces = await namespacesToCompare(from, to, flags)
-  if (await isEmpty(from, namespaces)) {
-    if (sync) throw badInput(EMPTY)
-    return notDone(EMPTY)
-  }
+  if (!sync && (await isEmpty(from, namespaces))) return notDone(EMPTY)
   const actions: Record<Difference['type'], keyof typeof counts | undefined> = {
     missing: 'write',
     different: overwrite ? 'overwrite' : undefined,
     extra: sync ? 'delete' : undefined,
   }
   const counts = { write: 0, overwrite: 0, delete: 0 }
-  for await (const { key, type } of diff(from, to, { namespaces })) {
+  for await (const { key, type } of diff(from, to, { namespaces, sync })) {
     const action = actions[type]
     if (!action) continue
     counts[action]++

@@ -14,7 +14,7 @@ import { countIn, foreignBookmark, writeBookmark, writtenIn } from './bookmark.j
 import { type Difference, type Sides, shortfalls, surplus } from './differences.js'
 import { type Entity, type OnProblem, type Progress, Tally } from './progress.js'
 import { pagesOf, type Stored } from './source.js'
-import { type Confirm, deleteSurplus } from './sync.js'
+import { type Confirm, checkSyncable, deleteSurplus } from './sync.js'
 import { Target } from './target.js'
 
 interface ProblemOptions extends CallOptions {
@@ -47,6 +47,11 @@ export interface CopyOptions extends WritingOptions, DumpOptions {
   sync?: boolean | undefined
   /** Is asked before a sync that would delete. Unless it gives true, nothing is changed, and the copy is `ABORTED`. */
   confirm?: Confirm | undefined
+}
+
+interface DiffOptions extends Pick<DumpOptions, 'namespaces' | 'signal'> {
+  /** For the preview of a sync: it first refuses the sources that a sync would refuse. */
+  sync?: boolean | undefined
 }
 
 const LOAD_OPTIONS = ['overwrite', 'onProgress', 'onProblem', 'signal', 'resume']
@@ -98,13 +103,10 @@ export async function copy(from: Adapter, to: Adapter, options: CopyOptions = {}
  * Streams the keys at which two backends differ: first what is missing or different, and then what is extra. Indexes
  * are compared too, and pools of ids are not.
  */
-export async function* diff(
-  from: Adapter,
-  to: Adapter,
-  options: Pick<DumpOptions, 'namespaces' | 'signal'> = {},
-): AsyncIterableIterator<Difference> {
-  checkOptions(options, 'diff', ['signal', 'namespaces'])
+export async function* diff(from: Adapter, to: Adapter, options: DiffOptions = {}): AsyncIterableIterator<Difference> {
+  checkOptions(options, 'diff', ['signal', 'namespaces', 'sync'])
   const sides = sidesOf(from, to, options)
+  if (options.sync === true) await checkSyncable(sides)
   yield* shortfalls(sides, areAlike(from, to))
   for await (const keys of surplus(sides)) for (const key of keys) yield { key, type: 'extra' }
 }

@@ -7,14 +7,8 @@ import type { Tally } from './progress.js'
 
 export type Confirm = (deletions: number) => boolean | Promise<boolean>
 
-/** Deletes what only the target has, but never more entities than were confirmed. */
-export async function deleteSurplus(
-  sides: Sides,
-  tally: Tally,
-  confirm: Confirm | undefined,
-  onPage: () => unknown,
-): Promise<void> {
-  const { source, target, namespaces, call } = sides
+/** An empty source is more likely a typing mistake than a wish to delete everything. */
+export async function checkSyncable({ source, target, namespaces, call }: Sides): Promise<void> {
   for (const name of namespaces ?? []) {
     if (!(await isEmpty(source, [name], call)) || (await isEmpty(target, [name], call))) continue
     const problem = `The source holds no entities in the namespace ${show(name)}, so a sync would delete all that is there`
@@ -23,6 +17,17 @@ export async function deleteSurplus(
   if (await isEmpty(source, namespaces, call)) {
     throw new KeytreeError('INVALID_ARGUMENT', 'The source holds no entities, so a sync would delete all. Check it.')
   }
+}
+
+/** Deletes what only the target has, but never more entities than were confirmed. */
+export async function deleteSurplus(
+  sides: Sides,
+  tally: Tally,
+  confirm: Confirm | undefined,
+  onPage: () => unknown,
+): Promise<void> {
+  const { target, call } = sides
+  await checkSyncable(sides)
   tally.counts.deleted = 0
   const allowed = confirm ? await confirmed(sides, confirm) : Infinity
   for await (const keys of allowed > 0 ? surplus(sides) : []) {
