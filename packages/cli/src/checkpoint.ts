@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import type { Progress } from '@keytree/key-core/copy'
 import { badInput } from './exit.js'
-import { warn } from './output.js'
+import { counted, warn } from './output.js'
 
 /** How far a copy or an import has got, in a file of the current folder. */
 export interface Checkpoint {
@@ -50,6 +50,10 @@ export function checkpointFor(
     },
     remove: () => rmSync(file, { force: true }),
   }
+}
+
+export function announceResume(resume: Progress): void {
+  warn(`Resuming after ${counted(handled({ ...resume, ...resume.atCursor }))} entities. --restart starts again.`)
 }
 
 export function handled({ written, unchanged, different, skipped }: Progress): number {

@@ -29,7 +29,7 @@ export function notDone(message: string): void {
 }
 
 export async function summarize(
-  { cursor: _, needsMigration, ...counts }: Progress,
+  { cursor: _, atCursor: __, needsMigration, ...counts }: Progress,
   { json }: { readonly json?: boolean },
 ): Promise<void> {
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K')

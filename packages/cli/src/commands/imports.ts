@@ -3,11 +3,11 @@ import { resolve } from 'node:path'
 import { createStore } from '@keytree/key-core'
 import { load, type Progress } from '@keytree/key-core/copy'
 import { type Command, Option } from 'commander'
-import { checkpointFor, handled } from '../checkpoint.js'
+import { announceResume, checkpointFor, handled } from '../checkpoint.js'
 import { openSource } from '../imports/open.js'
 import type { ImportFlags } from '../imports/source.js'
 import { kindsOption } from '../kinds.js'
-import { counted, progressMeter, warn } from '../output.js'
+import { progressMeter } from '../output.js'
 import { notDone, report, summarize } from '../reports.js'
 import { rereadable } from '../spool.js'
 import {
@@ -77,7 +77,7 @@ async function importAll(input: string, flags: Flags): Promise<void> {
     ? checkpointFor('import', [resolve(path), flags.store!], overwrite === true, scope)
     : undefined
   const resume = flags.restart ? undefined : checkpoint?.read()
-  if (resume) warn(`Resuming after ${counted(handled(resume))} entities. --restart starts again.`)
+  if (resume) announceResume(resume)
 
   const progress = progressMeter()
   function onProgress(counts: Progress): void {

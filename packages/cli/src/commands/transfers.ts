@@ -1,7 +1,7 @@
 import { type Adapter, createStore, KeytreeError, memoryAdapter } from '@keytree/key-core'
 import { copy, type Difference, diff, dump, type Problem, type Progress } from '@keytree/key-core/copy'
 import type { Command } from 'commander'
-import { checkpointFor, handled } from '../checkpoint.js'
+import { announceResume, checkpointFor, handled } from '../checkpoint.js'
 import { EXIT } from '../exit.js'
 import { exportLines } from '../export-file.js'
 import { counted, keyLine, print, progressMeter, warn } from '../output.js'
@@ -86,7 +86,7 @@ async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<vo
   // A copy of other namespaces has not been through all that comes before its cursor.
   const checkpoint = checkpointFor('copy', [fromUrl, toUrl], overwrite === true, namespaces?.toSorted())
   const resume = flags.restart || sync ? undefined : checkpoint.read()
-  if (resume) warn(`Resuming after ${counted(handled(resume))} entities. --restart starts again.`)
+  if (resume) announceResume(resume)
 
   const total = await entityCount(from, namespaces)
   const progress = progressMeter()
