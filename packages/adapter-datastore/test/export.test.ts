@@ -160,6 +160,21 @@ test('kinds and namespaces select, and a part that is not selected need not be t
   await expect(openExport(root, { kind: 'Item' })).rejects.toThrow(refusal('INVALID_ARGUMENT', /kinds/))
 })
 
+test('an export tells its kinds and namespaces, and how many of each are selected', async () => {
+  const { kinds, namespaces } = await openExport(FIXTURE, { kinds: ['Item', 'Typo'] })
+  expect([kinds, namespaces].map(Object.fromEntries)).toEqual([
+    { Item: 3, Types: 0 },
+    { '': 2, acme: 1 },
+  ])
+})
+
+test('the fingerprint follows the contents of the shards, and not their place or size', async () => {
+  const records = recordsOf(ITEMS)
+  const of = async (some) => (await openExport(partWith(some).path)).fingerprint
+  expect(await of(records)).toBe(await of(records))
+  expect(await of(records)).not.toBe(await of(records.toReversed()))
+})
+
 test('records come back whole wherever a block ends, with or without padding', () => {
   const length = fc.oneof(fc.nat(20), fc.integer({ min: BLOCK - 30, max: BLOCK }), fc.constant(2 * BLOCK))
   const property = fc.property(fc.array(length, { maxLength: 5 }), fc.boolean(), (lengths, padded) => {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { setImmediate } from 'node:timers/promises'
 import { type Key, KeytreeError } from '@keytree/key-core'
 import type { Entity, Problem } from '@keytree/key-core/copy'
@@ -5,11 +6,12 @@ import { unfolded } from '../folding.js'
 import { fromKeyMessage, type Home } from '../keys.js'
 import type { KeyMessage } from '../messages.js'
 import { fromProperties } from '../values.js'
+import { Census } from './census.js'
 import { damageIn } from './damage.js'
 import { entityOf, keyOf } from './entities.js'
 import { type Part, partsAt } from './layout.js'
 import { originOf } from './origin.js'
-import { recordsIn } from './records.js'
+import { LogReader, recordsIn } from './records.js'
 import { Malformed } from './wire.js'
 
 /** After so many records the event loop gets a turn, so that the writes of a load go on beside the reading. */
@@ -27,11 +29,17 @@ export interface ExportOptions {
 export interface ManagedExport {
   /** Of the entities that are selected. */
   readonly count: number
+  /** How many of those are of each kind. One that the export is known to have, and that is not selected, has 0. */
+  readonly kinds: ReadonlyMap<string, number>
+  /** The same, for each namespace. */
+  readonly namespaces: ReadonlyMap<string, number>
+  /** Changes with the contents of the shards. Resume a load only from one that had the same. */
+  readonly fingerprint: string
   /** False without the export's overall metadata. A shard that is cut between two entities then cannot be found out. */
   readonly countsVerified: boolean
   /**
    * Streams them for `load`, in the same order each time. Their keys have no project. Without `onProblem`, an entity
-   * whose value cannot be read is an error.
+   * whose value cannot be read is an error. With it, `load` never sees that entity, so reserve its id yourself.
    */
   entities(options?: { onProblem?: ((problem: Problem) => void) | undefined }): AsyncIterableIterator<Entity>
 }
@@ -48,13 +56,18 @@ export async function openExport(path: string, options: ExportOptions = {}): Pro
   const isSelected = ({ kind, namespace }: { kind: string | undefined; namespace: string | undefined }) =>
     (kind === undefined || (kinds?.includes(kind) ?? true)) &&
     (namespace === undefined || (namespaces?.includes(namespace) ?? true))
-  const parts = await partsAt(path, isSelected)
+  const census = new Census(isSelected)
+  const parts = await partsAt(path, (pointer) => {
+    if (pointer.count > 0) census.add(pointer, 0)
+    return isSelected(pointer)
+  })
 
-  let [count, total] = [0, 0]
+  const hash = createHash('sha256')
+  let total = 0
   for (const part of parts) {
     const before = total
-    for await (const keys of mapped(part, samples())) {
-      count += keys.filter(isSelected).length
+    for await (const keys of mapped(part, samples(), (digest) => hash.update(`${digest} `))) {
+      census.addKeys(keys)
       total += keys.length
       await onProgress?.(total)
     }
@@ -62,7 +75,10 @@ export async function openExport(path: string, options: ExportOptions = {}): Pro
   }
 
   return {
-    count,
+    count: census.count,
+    kinds: census.kinds,
+    namespaces: census.namespaces,
+    fingerprint: hash.digest('base64url'),
     countsVerified: parts.every((part) => part.count !== undefined),
     async *entities({ onProblem = refuse } = {}) {
       const read = (record: Buffer) =>
@@ -75,10 +91,15 @@ export async function openExport(path: string, options: ExportOptions = {}): Pro
 }
 
 /** What `read` gives for each record of a part, some at a time. */
-async function* mapped<Result>({ shards }: Part, read: (record: Buffer) => Result): AsyncIterable<Result[]> {
+async function* mapped<Result>(
+  { shards }: Part,
+  read: (record: Buffer) => Result,
+  onDigest?: (ofShard: number) => void,
+): AsyncIterable<Result[]> {
   for (const shard of shards) {
+    const log = new LogReader()
     try {
-      for await (const records of recordsIn(shard)) {
+      for await (const records of recordsIn(shard, log)) {
         for (let start = 0; start < records.length; start += SLICE) {
           yield records.slice(start, start + SLICE).map(read)
           await setImmediate()
@@ -87,6 +108,7 @@ async function* mapped<Result>({ shards }: Part, read: (record: Buffer) => Resul
     } catch (error) {
       throw damageIn(shard, error)
     }
+    onDigest?.(log.digest)
   }
 }
 

@@ -8,14 +8,14 @@ import { Malformed } from './wire.js'
 const BLOCK = 32_768
 const HEADER = 7
 const TYPES = { padding: 0, whole: 1, first: 2, middle: 3, last: 4 }
+const DIGEST_PRIME = 0x0100_0193
 const BLOCKS_PER_READ = 32
 /** An entity has at most 1 MiB, but here an array repeats its name for each element. */
 const MAX_RECORD_BYTES = 2 ** 26
 
 /** The records of a file, some at a time. */
-export async function* recordsIn(path: string): AsyncIterable<Buffer[]> {
+export async function* recordsIn(path: string, log: LogReader = new LogReader()): AsyncIterable<Buffer[]> {
   await using file = await open(path)
-  const log = new LogReader()
   for (let full = true; full; ) {
     const blocks = Buffer.allocUnsafe(BLOCKS_PER_READ * BLOCK)
     let length = 0
@@ -29,6 +29,8 @@ export async function* recordsIn(path: string): AsyncIterable<Buffer[]> {
 }
 
 export class LogReader {
+  /** The checksums so far, folded into one number. */
+  digest = 0
   /** In the file, of the bytes that come next. */
   #offset = 0
   /** Of the record that has been begun. */
@@ -63,7 +65,9 @@ export class LogReader {
       if (this.#emptyBlock !== undefined) throw new Malformed(`a block is blank, at byte ${this.#emptyBlock}`)
       const end = at + HEADER + block.readUInt16LE(at + 4)
       if (end > block.length) this.#fail(at, end > BLOCK ? 'a header is damaged' : 'it is cut short')
-      if (block.readUInt32LE(at) !== maskedChecksum(block, at + HEADER - 1, end)) this.#fail(at, 'a checksum is wrong')
+      const checksum = block.readUInt32LE(at)
+      if (checksum !== maskedChecksum(block, at + HEADER - 1, end)) this.#fail(at, 'a checksum is wrong')
+      this.digest = (Math.imul(this.digest, DIGEST_PRIME) + checksum) | 0
       const starts = type === TYPES.whole || type === TYPES.first
       if (type > TYPES.last || starts === (this.#fragments !== undefined)) this.#fail(at, 'a fragment is out of place')
       const data = block.subarray(at + HEADER, end)
