@@ -1,14 +1,16 @@
 import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
-import { createStore } from '@keytree/key-core'
+import { type Adapter, type AnyKind, createStore } from '@keytree/key-core'
 import { load, type Progress } from '@keytree/key-core/copy'
 import { type Command, Option } from 'commander'
-import { announceResume, checkpointFor, handled } from '../checkpoint.js'
+import { announceResume, type Checkpoint, checkpointFor, handled } from '../checkpoint.js'
 import { openSource } from '../imports/open.js'
-import type { ImportFlags } from '../imports/source.js'
+import { reportUnmatched } from '../imports/selection.js'
+import type { ImportFlags, Source } from '../imports/source.js'
+import { Unreadable } from '../imports/unreadable.js'
 import { kindsOption } from '../kinds.js'
 import { progressMeter } from '../output.js'
-import { notDone, report, summarize } from '../reports.js'
+import { report, summarize } from '../reports.js'
 import { rereadable } from '../spool.js'
 import {
   command,
@@ -53,41 +55,54 @@ export function importCommands(program: Command): void {
 }
 
 async function importAll(input: string, flags: Flags): Promise<void> {
-  const { overwrite, kind, namespace } = flags
   const kinds = await listedKinds(flags)
   const path = await rereadable(input)
   const source = await openSource(path, flags)
+  if (source.contents) reportUnmatched(source.contents, flags)
   await using adapter = await openAdapter(flags.store, 'create')
+  const checkpoint = path === input && !source.allocates ? checkpointOf(path, source, flags) : undefined
+  await summarize(await write(source, adapter, kinds, checkpoint, flags), flags)
+}
 
-  // Only a run that would give the same entities again may go on from this one.
+/** Only a run that would give the same entities again may go on from this one. */
+function checkpointOf(path: string, { fingerprint, count }: Source, flags: Flags): Checkpoint {
   const { size, mtimeMs } = statSync(path)
+  const { kind, namespace, key, types = [], header, separator, encoding, kinds } = flags
   const scope = [
-    size,
-    mtimeMs,
-    source.count,
+    fingerprint ?? [size, mtimeMs],
+    count,
     kind,
     namespace,
-    flags.key,
-    [...(flags.types ?? [])],
-    flags.encoding,
-    flags.kinds,
+    key,
+    [...types],
+    header,
+    separator,
+    encoding,
+    kinds,
   ]
-  const resumable = path === input && !source.allocates
-  const checkpoint = resumable
-    ? checkpointFor('import', [resolve(path), flags.store!], overwrite === true, scope)
-    : undefined
-  const resume = flags.restart ? undefined : checkpoint?.read()
-  if (resume) announceResume(resume)
+  return checkpointFor('import', [resolve(path), flags.store!], flags.overwrite === true, scope)
+}
 
+async function write(
+  source: Source,
+  adapter: Adapter,
+  kinds: readonly AnyKind[],
+  checkpoint: Checkpoint | undefined,
+  { overwrite, restart, ids }: Flags,
+): Promise<Progress> {
+  const resume = restart ? undefined : checkpoint?.read()
+  if (resume) announceResume(resume)
+  const store = createStore(adapter, { ids })
+  const unreadable = new Unreadable(store)
   const progress = progressMeter()
-  function onProgress(counts: Progress): void {
+  async function onProgress(counts: Progress): Promise<void> {
+    await unreadable.reserveIds()
     progress('Importing', handled(counts), source.count)
     if (counts.cursor) checkpoint?.write(counts)
   }
-  const entities = source.entities(createStore(adapter, { ids: flags.ids }))
+  const entities = source.entities(store, (problem) => unreadable.note(problem))
   const counts = await load(entities, adapter, { overwrite, kinds, resume, onProgress, onProblem: report })
+  await unreadable.reserveIds()
   checkpoint?.remove()
-  await summarize(counts, flags)
-  if (source.count === 0 && (kind ?? namespace))
-    notDone("There was nothing to import. Check the file, --kind and --namespace, where '' is the default one.")
+  return unreadable.addedTo(counts)
 }

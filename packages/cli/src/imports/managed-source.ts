@@ -1,9 +1,7 @@
 import { KeytreeError } from '@keytree/key-core'
-import type { Problem } from '@keytree/key-core/copy'
 import { load } from '../adapters.js'
-import { badInput, EXIT } from '../exit.js'
+import { badInput } from '../exit.js'
 import { progressMeter, warn } from '../output.js'
-import { report } from '../reports.js'
 import type { ImportFlags, Source } from './source.js'
 
 /** A managed export of Datastore. Its reader comes with that adapter, and is loaded on demand. */
@@ -12,15 +10,13 @@ export async function managedSource(path: string, { kind, namespace }: ImportFla
   const { openExport } = await load('adapter-datastore', reader, "Datastore's export")
   const progress = progressMeter()
   const options = { kinds: kind, namespaces: namespace, onProgress: (count: number) => progress('Checking', count) }
-  const { count, countsVerified, entities } = await openExport(path, options).catch((error: unknown) => {
-    throw error instanceof KeytreeError ? badInput(`${error.message} Nothing was written.`) : error
-  })
+  const { count, countsVerified, fingerprint, entities, ...contents } = await openExport(path, options).catch(
+    (error: unknown) => {
+      throw error instanceof KeytreeError ? badInput(`${error.message} Nothing was written.`) : error
+    },
+  )
   if (!countsVerified) {
     warn('There is no .overall_export_metadata file, so a shard that is cut between two entities would not be noticed.')
   }
-  function onProblem(problem: Problem): void {
-    report(problem)
-    process.exitCode = EXIT.refused
-  }
-  return { count, entities: () => entities({ onProblem }) }
+  return { count, contents, fingerprint, entities: (_, onProblem) => entities({ onProblem }) }
 }

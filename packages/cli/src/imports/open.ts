@@ -4,7 +4,8 @@ import { entitiesIn } from '../export-file.js'
 import { counted } from '../output.js'
 import { notDone } from '../reports.js'
 import { managedSource } from './managed-source.js'
-import { type ImportFlags, isSelected, type Source } from './source.js'
+import { Census, isSelected } from './selection.js'
+import type { ImportFlags, Source } from './source.js'
 
 const EXPORT_START = /^[^{]{0,20}\{[^{\n]*"keytree"\s*:\s*"export"/
 const MANAGED_FILE = /(?:export_metadata|\boutput-\d+)$/
@@ -37,13 +38,14 @@ export async function openSource(path: string, flags: ImportFlags): Promise<Sour
 }
 
 async function exportSource(file: string, flags: ImportFlags): Promise<Source> {
-  async function* selected(onSkipped?: (count: number) => void): ReturnType<Source['entities']> {
-    for await (const entity of entitiesIn(file, onSkipped)) if (isSelected(entity.key, flags)) yield entity
+  async function* entities(): ReturnType<Source['entities']> {
+    for await (const entity of entitiesIn(file)) if (isSelected(entity.key, flags)) yield entity
   }
   const onSkipped = (count: number) => notDone(`The export left out ${counted(count)} entities that it could not read.`)
+  const contents = new Census(flags)
   let count = 0
-  for await (const _ of selected(onSkipped)) count++
-  return { count, entities: () => selected() }
+  for await (const { key } of entitiesIn(file, onSkipped)) if (contents.note(key)) count++
+  return { count, contents, entities }
 }
 
 /** The first bytes of a file, a character for each; or `undefined` for a folder. */

@@ -1,5 +1,5 @@
-import type { Key, Store } from '@keytree/key-core'
-import type { Entity } from '@keytree/key-core/copy'
+import type { Store } from '@keytree/key-core'
+import type { Entity, Problem } from '@keytree/key-core/copy'
 import type { TypeName } from '../tables/cells.js'
 
 export interface ImportFlags {
@@ -14,16 +14,22 @@ export interface ImportFlags {
   readonly encoding?: string
 }
 
-/** Something to import, which has been read through and found sound. */
-export interface Source {
-  /** Of the entities that are selected. */
-  readonly count: number
-  /** Set if the entities get new ids on each run. */
-  readonly allocates?: boolean
-  /** `store` is the target. */
-  entities(store: Store): AsyncIterable<Entity>
+/** The kinds and namespaces in a source, each with the number of its entities that are selected. */
+export interface Contents {
+  readonly kinds: ReadonlyMap<string, number>
+  readonly namespaces: ReadonlyMap<string, number>
 }
 
-export function isSelected(key: Key, { kind, namespace }: ImportFlags): boolean {
-  return (kind?.includes(key.kind) ?? true) && (namespace?.includes(key.namespace) ?? true)
+/** Something to import, which has been read through and found sound. */
+export interface Source {
+  /** Of the entities that are selected, without the store's own. */
+  readonly count: number
+  /** Set if --kind and --namespace select among its entities, and do not place them. */
+  readonly contents?: Contents | undefined
+  /** Set if it has files of its own, whose change the path's size and time would not show. */
+  readonly fingerprint?: string
+  /** Set if the entities get new ids on each run. */
+  readonly allocates?: boolean
+  /** `store` is the target. `onUnreadable` hears of each entity that is left out. */
+  entities(store: Store, onUnreadable?: (problem: Problem) => void): AsyncIterable<Entity>
 }

@@ -8,7 +8,8 @@ import { Column } from '../tables/columns.js'
 import { openTable, type Row, type Table } from '../tables/table.js'
 import { openText } from '../tables/text.js'
 import { bareIds, type RowKeys, wholeKeys, writable } from './row-keys.js'
-import { type ImportFlags, isSelected, type Source } from './source.js'
+import { Census, isSelected } from './selection.js'
+import type { ImportFlags, Source } from './source.js'
 import { triedOut } from './storable.js'
 
 /** How the rows of a table become entities. */
@@ -32,7 +33,8 @@ export async function tableSource(file: string, flags: ImportFlags): Promise<Sou
   const plan = first ? planFor(table, first, flags) : {}
   const { draft, keyColumn, keys } = plan
   const columns = new Map<string, Column>()
-  const count = await check(table, plan, columns, flags)
+  const contents = !draft && (flags.kind ?? flags.namespace) ? new Census(flags) : undefined
+  const count = await check(table, plan, columns, contents, flags)
   if (count > 0 && !plan.entries) announce(plan, columns, flags)
 
   function rowValue({ names, cells }: Row): Value {
@@ -50,7 +52,7 @@ export async function tableSource(file: string, flags: ImportFlags): Promise<Sou
         if (draft || isSelected(key, flags)) yield { key, value: rowValue(rows[i]!) }
     }
   }
-  return { count, allocates: !keys, entities }
+  return { count, contents, allocates: !keys, entities }
 }
 
 async function firstRowOf(table: Table): Promise<Row | undefined> {
@@ -86,8 +88,14 @@ function planFor({ separator }: Table, first: Row, flags: ImportFlags): Plan {
 }
 
 /** Reports every bad row, and then throws if there was one. Gives the number of rows to import. */
-async function check(table: Table, plan: Plan, columns: Map<string, Column>, flags: ImportFlags): Promise<number> {
-  const { draft, keyColumn, keys, entries } = plan
+async function check(
+  table: Table,
+  plan: Plan,
+  columns: Map<string, Column>,
+  census: Census | undefined,
+  flags: ImportFlags,
+): Promise<number> {
+  const { keyColumn, keys, entries } = plan
   const lines = new Map<string, number>()
 
   function note(row: Row): boolean {
@@ -104,7 +112,7 @@ async function check(table: Table, plan: Plan, columns: Map<string, Column>, fla
       if (!columns.has(name)) columns.set(name, new Column(name, table.separator, flags.types?.get(name)))
       columns.get(name)!.note(row.cells[i]!, row.line)
     }
-    return draft !== undefined || !(flags.kind ?? flags.namespace) || isSelected(Key.parse(identity!), flags)
+    return census?.note(Key.parse(identity!)) ?? true
   }
 
   const progress = progressMeter()

@@ -1,0 +1,106 @@
+import { once } from 'node:events'
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { Key } from '@keytree/key-core'
+import { expect, test } from 'vitest'
+import { field, logOf, varint } from '../../adapter-datastore/test/export-log.js'
+import { BIN, workplace } from './run.js'
+
+const FIXTURE = join(import.meta.dirname, '../../adapter-datastore/test/fixtures/export')
+const preloading = (code) => ['--import', `data:text/javascript,${encodeURIComponent(code)}`, BIN]
+const checkpointsIn = (cwd) => readdirSync(cwd).filter((name) => /^\.keytree-import.*json$/.test(name))
+
+/** An entity of the kind A, whose property v has these bytes for its value. */
+function record(id, value) {
+  const key = field(13, field(13, 's~app'), field(14, [11], field(2, 'A'), [24, ...varint(id), 12]))
+  return Buffer.concat([key, field(14, field(3, 'v'), field(5, value))])
+}
+const UNKNOWN_TYPE = [48, 1]
+const records = (count, string) => Array.from({ length: count }, (_, i) => record(i + 1, field(3, string)))
+
+/** Writes a managed export in the folder `dump`, over any that is there. */
+function writeExport(cwd, entities) {
+  const [folder, metadata] = ['all_namespaces/kind_A', 'all_namespaces/kind_A/a.export_metadata']
+  mkdirSync(join(cwd, 'dump', folder), { recursive: true })
+  writeFileSync(join(cwd, 'dump', folder, 'output-0'), logOf(entities))
+  writeFileSync(join(cwd, 'dump', metadata), field(2, field(2, 'output-0')))
+  const pointer = field(1, field(2, metadata), [24, ...varint(entities.length)])
+  writeFileSync(join(cwd, 'dump/dump.overall_export_metadata'), logOf([Buffer.from('3'), pointer]))
+}
+
+/** Runs the command until it has saved its first checkpoint. */
+async function interrupt({ start, cwd }, args) {
+  const dying = `import fs from 'node:fs'
+    import { syncBuiltinESMExports } from 'node:module'
+    const { renameSync } = fs
+    fs.renameSync = (from, to) => (renameSync(from, to), process.kill(process.pid, 'SIGKILL'))
+    syncBuiltinESMExports()`
+  await once(start([...preloading(dying), ...args]), 'close')
+  expect(checkpointsIn(cwd)).toHaveLength(1)
+}
+
+test('a managed import that is interrupted resumes, and counts each entity once', async () => {
+  const place = await workplace()
+  writeExport(place.cwd, [record(9001, UNKNOWN_TYPE), ...records(9000, 'old')])
+  await interrupt(place, ['import', 'dump'])
+  const { out, err } = await place.run(['import', 'dump', '--json'])
+  expect([err, checkpointsIn(place.cwd)]).toEqual([expect.stringMatching(/^Resuming after [1-9]/), []])
+  expect(JSON.parse(out)).toMatchObject({ written: 9000, unchanged: 0, skipped: 1 })
+  expect(await place.store.count()).toBe(9000)
+})
+
+test('a managed import starts again if its shards have been rewritten', async () => {
+  const place = await workplace()
+  const args = ['import', 'dump', '--overwrite']
+  writeExport(place.cwd, records(9000, 'old'))
+  await interrupt(place, args)
+  writeExport(place.cwd, records(9000, 'new'))
+  expect(await place.run(args)).toEqual({ out: '9,000 written.\n', err: '', code: 0 })
+  expect(await place.store.get(Key.of('A', 1))).toEqual({ v: 'new' })
+})
+
+test('an import tells how far it has checked, and how far it has written', async () => {
+  const { cwd, start } = await workplace()
+  writeExport(cwd, records(100, 'a'))
+  writeFileSync(join(cwd, 'rows.csv'), `n\n${'1\n'.repeat(100)}`)
+  // A line is due every few seconds, and this clock gains ten whenever it is read.
+  const hurried = preloading('let now = Date.now(); Date.now = () => (now += 10_000)')
+  for (const args of [['dump'], ['rows.csv', '--kind', 'B']]) {
+    const said = await text(start([...hurried, 'import', ...args]).stderr)
+    expect(said).toMatch(/^Checking 100\n.*^Importing \[#{30}\] 100 of about 100\n$/ms)
+  }
+})
+
+test('an entity that cannot be read or held is counted as skipped, and its id is reserved', async () => {
+  const { cwd, run } = await workplace()
+  let tooDeep = Buffer.alloc(0)
+  for (let depth = 0; depth < 90; depth++) tooDeep = field(14, [8, 19], field(3, 'inner'), field(5, field(3, tooDeep)))
+  const refused = Buffer.concat([record(4, field(3, 'a')), tooDeep])
+  writeExport(cwd, [record(1, UNKNOWN_TYPE), record(2, field(3, 'a')), record(3, UNKNOWN_TYPE), refused])
+  const { out, code } = await run(['import', 'dump', '--json'])
+  expect([JSON.parse(out), code]).toEqual([expect.objectContaining({ written: 1, skipped: 3 }), 1])
+  expect((await run(['allocate', 'KEY(A)', '--ids', 'sequential'])).out).toBe('KEY(A, 5)\n')
+})
+
+test('--kind takes the pool of that kind from an export, and no other', async () => {
+  const [source, target] = [await workplace([[Key.of('A', 1), 1]]), await workplace()]
+  for (const kind of ['A', 'B']) await source.store.reserveRange(Key.of(kind), 1, 50)
+  const { out } = await source.run(['export'])
+  expect(await target.run(['import', '-', '--kind', 'A'], out)).toEqual({ out: '1 written.\n', err: '', code: 0 })
+  const next = async (kind) => (await target.run(['allocate', `KEY(${kind})`, '--ids', 'sequential'])).out
+  expect([await next('A'), await next('B')]).toEqual(['KEY(A, 51)\n', 'KEY(B, 1)\n'])
+})
+
+test.each(['dump', 'export.jsonl', 'scan.jsonl'])('each filter that matches nothing in %s is named', async (file) => {
+  const { cwd, run } = await workplace(['Item', 'Types'].map((kind) => [Key.of(kind, 1), 1]))
+  if (file === 'dump') cpSync(FIXTURE, join(cwd, file), { recursive: true })
+  else writeFileSync(join(cwd, file), (await run([file.replace('.jsonl', ''), '--json'])).out)
+  const importing = (...filters) => run(['import', file, '--store', 'sqlite:new.db', ...filters])
+  expect(await importing('-k', 'Item', '-k', 'Typo', '-n', '', '-n', 'amce')).toEqual({
+    out: expect.stringMatching(/^[12] written/),
+    err: expect.stringMatching(/^.*kind "Typo".*\n.*namespace "amce".\n$/),
+    code: 1,
+  })
+  expect(await importing('-k', 'Typo')).toMatchObject({ err: expect.stringMatching(/kinds "Item", "Types"/), code: 1 })
+})
