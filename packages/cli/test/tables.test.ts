@@ -64,8 +64,8 @@ describe('a table', () => {
       'semicolons and decimal commas': stringify(ROWS, { delimiter: ';' }).replace('2.5', '2,5'),
       'a line that names the separator': `sep=|\n${stringify(ROWS, { delimiter: '|' })}`,
       'a space after each comma': stringify(ROWS, { delimiter: ', ', quoted_match: /,/ }),
-      'a byte-order mark and CRLF': `\ufeff${CLEAN.replaceAll('\n', '\r\n')}`,
-      'carriage returns alone': CLEAN.replaceAll('\n', '\r'),
+      'a byte-order mark and CRLF': `\ufeff${stringify(ROWS, { record_delimiter: '\r\n' })}`,
+      'carriage returns alone': stringify(ROWS, { record_delimiter: '\r' }),
       'UTF-16': Buffer.from(`\ufeff${stringify(ROWS, { delimiter: '\t' })}`, 'utf16le'),
       'Windows-1252': Buffer.from(
         CLEAN.replace(/[“”€]/g, (char) => ansi[char]),
@@ -112,6 +112,49 @@ describe('a table', () => {
       error: expect.any(String),
       said: expect.stringMatching(message),
     })
+  })
+
+  test.each(['\n', '\r\n', '\r'])('keeps the line ends in a quoted cell, where its rows end in %j', async (end) => {
+    const { entries } = await read(['id,a', '1,"w\r\nx\ry\nz"', ''].join(end))
+    expect(entries).toEqual([[Key.of('P', 1), { a: 'w\r\nx\ry\nz' }]])
+  })
+
+  test.each([
+    ['id\tnote\n1\t"Untitled\n2\tplain\n3\tpipe 12"\n4\tok\n', /^Line 2: .*runs on to line 4/],
+    ['id\tnote\n1\tred\n2\t"\n3\t"\n4\tok\n', /^Line 3: .*runs on to line 4/],
+    ['id,note,n\r\n1,"Untitled,5\r\n2,pipe 12",6\r\n', /^Line 2: .*runs on to line 3/],
+    ['id,note,n\n1,"Dear Ada,\nhello",6\n', /^Keys/],
+  ])('warns if a cell of %j may have swallowed rows', async (content, message) => {
+    expect(await read(content)).toMatchObject({ error: undefined, said: expect.stringMatching(message) })
+  })
+
+  test.each([
+    'name\nSmith, John\nDoe, Jane\n',
+    'pupil of the year\nSmith, John\nDoe, Jane\n',
+    'id,name\nu1,Ann,x,y\nu2,Bob,p,q\n',
+    'id,name\nu1,Ann,x,none\nu2,Bob,p,7\n',
+    ',name\nx,alice\ny,bob\n',
+    ',score\n0,7\n1,8\n',
+    'name,city,,,\nAnn,Rome,a,b,c\nBob,Oslo,d,e,f\n',
+  ])('%j is refused, as its first line may be its header', async (content) => {
+    expect(await read(content, { key: undefined })).toMatchObject({
+      entries: [],
+      error: expect.stringMatching(/^Line 1 may be a title.*pass --header 2. If it is line 1, name every column/),
+    })
+  })
+
+  test.each([
+    ['Staff\n', 'name,role\nAnn,cook\n', {}],
+    ['Staff\n', 'who,age\nAnn,31\nBob,\n', {}],
+    ['Staff\n\n', 'who,role\nAnn,cook\n', {}],
+    ['# Staff\n', 'who,role\nAnn,cook\n', {}],
+    ['Our staff,,\n', 'who,role,team\nAnn,cook,red\n', {}],
+    ['Staff\n', 'who,role\nAnn,cook\n', { key: 'who' }],
+    ['Staff\n', 'who,role\nAnn,cook\n', { header: 2 }],
+  ])('is the same with the title %j above %j and %j', async (title, table, flags) => {
+    const values = async (content, more) => (await read(content, { key: undefined, ...more })).entries.map(([, v]) => v)
+    const clean = await values(table, { ...flags, header: undefined })
+    expect([clean.length > 0, await values(title + table, flags)]).toEqual([true, clean])
   })
 
   test('takes its layout from the options, where it cannot be told', async () => {

@@ -24,11 +24,13 @@ interface Plan {
 
 const KEY_COLUMNS = ['__key__', 'key']
 const MAX_FAULTS_SHOWN = 20
+const MAX_DOUBTS_SHOWN = 5
 const TOTALS = /^(?:grand )?(?:totals?|sum):?$/i
 
 /** Reads a table through, to check its rows and to choose the types of its columns. */
 export async function tableSource(file: string, flags: ImportFlags): Promise<Source> {
-  const table = await openTable(await openText(file, flags.encoding), flags)
+  const named = [...(flags.key === undefined ? [] : [flags.key]), ...(flags.types?.keys() ?? [])]
+  const table = await openTable(await openText(file, flags.encoding), flags, named)
   const first = await firstRowOf(table)
   const plan = first ? planFor(table, first, flags) : {}
   const { draft, keyColumn, keys } = plan
@@ -116,10 +118,11 @@ async function check(
   }
 
   const progress = progressMeter()
-  let [count, faults] = [0, 0]
+  let [count, faults, doubts] = [0, 0, 0]
   let last: Row | undefined
   for await (const rows of table.rows()) {
     for (const row of table.separator ? rows : await triedOut(rows, entries === true)) {
+      if (row.doubt && ++doubts <= MAX_DOUBTS_SHOWN) warn(`Line ${row.line}: ${row.doubt}`)
       try {
         if (note(row)) count++
       } catch (error) {
@@ -129,6 +132,7 @@ async function check(
     last = rows.at(-1) ?? last
     progress('Checking', count)
   }
+  if (doubts > MAX_DOUBTS_SHOWN) warn(`The same goes for ${several(doubts - MAX_DOUBTS_SHOWN, 'more row')}.`)
   if (table.separator && TOTALS.test(String(last?.cells[0])))
     warn(`Line ${last!.line} looks like a row of totals, and is taken for an entity.`)
   if (faults > 0)

@@ -9,14 +9,18 @@ export interface Cells {
   /** Where the row starts. */
   readonly line: number
   readonly cells: string[]
+  /** The line on which it ends. */
+  readonly lastLine: number
 }
 
 export interface Layout {
   readonly separator: string
   /** The first row of the table itself, below any title. */
   readonly first: Cells
-  /** The lines above it that have text. */
-  readonly titles: readonly number[]
+  /** The rows above it that have text. */
+  readonly titles: readonly Cells[]
+  /** Some of the rows below it. */
+  readonly sample: readonly Cells[]
   /** Whether a space follows each separator, as people type it. */
   readonly padded: boolean
 }
@@ -52,7 +56,8 @@ export async function layoutOf(text: Text, flags: LayoutFlags): Promise<Layout |
   return {
     separator,
     first,
-    titles: rows.filter(({ line }) => line < first.line).map(({ line }) => line),
+    titles: rows.filter(({ line }) => line < first.line),
+    sample: rows.filter(({ line }) => line > first.line),
     padded: separator !== '\t' && width > 1 && first.cells.slice(1).every((cell) => cell.startsWith(' ')),
   }
 }
@@ -85,6 +90,13 @@ export async function* rowsOf(text: Text, { separator, first, padded }: Layout):
   }
 }
 
+/** Whether its lines would be rows of this width, but for a stray quote in one of them and another further down. */
+export function mayHoldRows({ line, lastLine, cells }: Cells, separator: string, width: number): boolean {
+  if (lastLine === line) return false
+  const unquoted = cells.map((cell) => (/[\r\n]/.test(cell) ? cell : '')).join(separator)
+  return unquoted.split(LINE_END).filter((text) => text.split(separator).length === width).length > 1
+}
+
 class RowReader {
   readonly rows: Cells[] = []
   /** Where the next row starts. */
@@ -104,16 +116,11 @@ class RowReader {
     }
   }
 
-  #take(raw: string[]): null {
+  #take(cells: string[]): null {
     const { line } = this
-    const cells = raw.map((cell) =>
-      cell.replace(LINE_END, () => {
-        this.line++
-        return '\n'
-      }),
-    )
+    for (const cell of cells) this.line += cell.match(LINE_END)?.length ?? 0
+    if (cells.some(isFilled)) this.rows.push({ line, lastLine: this.line, cells })
     this.line++
-    if (cells.some(isFilled)) this.rows.push({ line, cells })
     return null
   }
 }

@@ -2,8 +2,8 @@ import type { Value } from '@keytree/key-core'
 import { badInput } from '../exit.js'
 import { explain, parseValue } from '../input.js'
 import { warn } from '../output.js'
-import { type Cells, isFilled, type Layout, type LayoutFlags, layoutOf, rowsOf } from './delimited.js'
-import { lookOf } from './inference.js'
+import { type Cells, isFilled, type Layout, type LayoutFlags, layoutOf, mayHoldRows, rowsOf } from './delimited.js'
+import { checkHeader } from './header.js'
 import { itemsOf } from './json-items.js'
 import { startOf, type Text } from './text.js'
 
@@ -13,6 +13,8 @@ export interface Row {
   readonly cells: readonly Value[]
   /** Why the row cannot be read. It then has no cells. */
   readonly fault?: string
+  /** Why the row may not be what was meant. */
+  readonly doubt?: string
 }
 
 export interface Table {
@@ -26,17 +28,14 @@ const MAX_NAME_BYTES = 1500
 /** A comment or a code fence above JSON is then refused for what it is, and not as bad CSV. */
 const JSON_START = /^\s*(?:(?:\/[/*]|#|```).*[\r\n]\s*)?(?:\{|\[\s*(?:[{["\]]|$))/
 
-export async function openTable(text: Text, flags: LayoutFlags): Promise<Table> {
+/** `named` are the columns that it is expected to have. */
+export async function openTable(text: Text, flags: LayoutFlags, named: readonly string[]): Promise<Table> {
   const { start } = await startOf(text, 1000)
   if (JSON_START.test(start)) return { separator: undefined, rows: () => jsonRows(text) }
   const layout = await layoutOf(text, flags)
   if (!layout) throw badInput('The file is empty, or truncated before its first row.')
   const { first, titles, separator } = layout
-  const value = flags.header ? undefined : first.cells.find((cell) => lookOf(cell.trim()) !== 'text')
-  if (value !== undefined) {
-    const fix = `Add a line with the names of the columns, or pass --header ${first.line} if it is that line`
-    throw badInput(`Line ${first.line} does not look like a header, as it has ${JSON.stringify(value)}. ${fix}.`)
-  }
+  if (!flags.header) checkHeader(layout, named)
   if (titles.length > 0)
     warn(`The header is line ${first.line}, and what is above it is left out. --header names another.`)
   return { separator, rows: () => delimitedRows(text, layout) }
@@ -59,13 +58,13 @@ async function* jsonRows(text: Text): AsyncIterable<Row[]> {
 async function* delimitedRows(text: Text, layout: Layout): AsyncIterable<Row[]> {
   let toRow: ((cells: Cells) => Row) | undefined
   for await (const rows of rowsOf(text, layout)) {
-    if (!toRow && rows.length > 0) toRow = rowReader(rows.shift()!)
+    if (!toRow && rows.length > 0) toRow = rowReader(rows.shift()!, layout.separator)
     yield rows.map((row) => toRow!(row))
   }
 }
 
 /** A spreadsheet may save empty columns around a table, so those that have no name are passed over while empty. */
-function rowReader(header: Cells): (row: Cells) => Row {
+function rowReader(header: Cells, separator: string): (row: Cells) => Row {
   const all = header.cells.map((cell) => cell.trim())
   const positions = [...all.keys()].filter((i) => all[i] !== '')
   const names = positions.map((i) => all[i]!)
@@ -75,7 +74,8 @@ function rowReader(header: Cells): (row: Cells) => Row {
     if (fault) throw badInput(`Line ${header.line}: The column ${JSON.stringify(name.slice(0, 80))} ${fault}.`)
     seen.add(name)
   }
-  return ({ line, cells }) => {
+  return (row) => {
+    const { line, cells } = row
     const hint = line === header.line + 1 ? ` If this line is the header, pass --header ${line}.` : ''
     const stray = cells.findIndex((cell, i) => !all[i] && isFilled(cell))
     if (stray >= all.length || cells.length <= positions.at(-1)!) {
@@ -87,7 +87,10 @@ function rowReader(header: Cells): (row: Cells) => Row {
     if (stray >= 0) return faulty(line, `Its cell ${stray + 1} has a value, and no name in the header.${hint}`)
     const named = positions.map((i) => cells[i]!)
     const repeated = names.length > 1 && named.every((cell, i) => cell.trim() === names[i])
-    return repeated ? faulty(line, 'It repeats the header.') : { line, names, cells: named }
+    if (repeated) return faulty(line, 'It repeats the header.')
+    if (!mayHoldRows(row, separator, all.length)) return { line, names, cells: named }
+    const doubt = `A quoted cell runs on to line ${row.lastLine}, and its lines are as wide as the header. They are taken for one row. If they are several, put each cell that has a quote in quotes, and double the quotes inside it.`
+    return { line, names, cells: named, doubt }
   }
 }
 
