@@ -186,6 +186,34 @@ describe('a table', () => {
   })
 
   test.each([
+    ['key,n\n"KEY(P, 1",1\n"KEY(P, 2)",2\n', 2],
+    ['key,n\n,1\n"KEY(P, 2)",2\n', 2],
+    ['__key__,key\noops,"KEY(Q, 1)"\n"KEY(P, 2)","KEY(Q, 2)"\n', 2],
+    [`key,n\n${',1\n'.repeat(1500)}"KEY(P, 2)",2\n`, 2],
+    ['{"key":"KEY(P, 1","value":1}\n{"key":"KEY(P, 2)","value":2}\n', 1],
+    ['{"key":"","value":1}\n{"key":"KEY(P, 2)","value":2}\n', 1],
+    ['{"value":1}\n{"key":"KEY(P, 2)","value":2}\n', 1],
+  ])('with whole keys is refused for a bad one in its first row (%#)', async (content, line) => {
+    for (const kind of [['P'], undefined]) {
+      const { entries, said } = await read(content, { kind, key: undefined })
+      expect([entries, said]).toEqual([[], expect.stringMatching(new RegExp(`^Line ${line}: .*bad row`, 's'))])
+    }
+  })
+
+  test('with the columns key and value is an ordinary one beside --kind, unless it has literal keys', async () => {
+    const { entries } = await read('{"key":"sum(1)","value":1}', { key: undefined })
+    expect(entries.map(([{ kind }, value]) => [kind, value])).toEqual([['P', { key: 'sum(1)', value: 1 }]])
+  })
+
+  test('says so if --key alone names a column with no whole key', async () => {
+    expect((await read('id,n\n1,2\n', { kind: undefined })).error).toMatch(/column id has no whole key.*add --kind/)
+  })
+
+  test('says so if its rows may be inside its one object', async () => {
+    expect((await read('{"users":[{"id":1},{"id":2}]}', { key: undefined })).said).toMatch(/one entity.*"users"/)
+  })
+
+  test.each([
     ['half a character', '{"id":1}\n{"id":2,"x":"\\ud83d"}', /Line 2: .*x has a lone surrogate/],
     ['too many levels', `{"id":1}\n{"id":2,"x":${'['.repeat(90)}${']'.repeat(90)}}`, /Line 2: .*deep/],
   ])('gives no entity if a row has %s', async (_, content, message) => {
@@ -278,6 +306,7 @@ describe('a column', () => {
   test('is refused if it does not fit the type that is given, or is not there', async () => {
     expect((await column(['1', '1,5'], { types: 'x:number' })).said).toMatch(/Line 3: "1,5" .*not of the type number/)
     expect((await column(['0,125'], { types: 'x:number' })).said).toMatch(/not of the type number/)
+    expect((await column(['3/4/26'], { types: 'x:dmy' })).said).toMatch(/type dmy, which takes 31\/12\/2026/)
     expect((await column(['1'], { types: 'y:number' })).said).toMatch(/no such column/)
     expect((await column(['1'], { types: 'x:integer' })).said).toMatch(/The types are/)
   })

@@ -1,28 +1,16 @@
-import { createStore, Key, memoryAdapter, type Store, type Value } from '@keytree/key-core'
+import { Key, type Store, type Value } from '@keytree/key-core'
 import type { Entity } from '@keytree/key-core/copy'
 import { badInput } from '../exit.js'
 import { explain } from '../input.js'
-import { isKey } from '../key-file.js'
 import { progressMeter, several, warn } from '../output.js'
 import { Column } from '../tables/columns.js'
-import { openTable, type Row, type Table } from '../tables/table.js'
+import { cellOf, openTable, type Row, type Table } from '../tables/table.js'
 import { openText } from '../tables/text.js'
-import { bareIds, type RowKeys, wholeKeys, writable } from './row-keys.js'
+import { type Plan, planFor } from './plan.js'
 import { Census, isSelected } from './selection.js'
 import type { ImportFlags, Source } from './source.js'
 import { triedOut } from './storable.js'
 
-/** How the rows of a table become entities. */
-interface Plan {
-  /** The incomplete key of every row, unless rows have whole keys. */
-  readonly draft?: Key
-  readonly keyColumn?: string
-  readonly keys?: RowKeys
-  /** Set for what `scan --json` prints, where the column `value` is the whole value. */
-  readonly entries?: boolean
-}
-
-const KEY_COLUMNS = ['__key__', 'key']
 const MAX_FAULTS_SHOWN = 20
 const MAX_DOUBTS_SHOWN = 5
 const TOTALS = /^(?:grand )?(?:totals?|sum):?$/i
@@ -31,8 +19,7 @@ const TOTALS = /^(?:grand )?(?:totals?|sum):?$/i
 export async function tableSource(file: string, flags: ImportFlags): Promise<Source> {
   const named = [...(flags.key === undefined ? [] : [flags.key]), ...(flags.types?.keys() ?? [])]
   const table = await openTable(await openText(file, flags.encoding), flags, named)
-  const first = await firstRowOf(table)
-  const plan = first ? planFor(table, first, flags) : {}
+  const plan = await planFor(table, flags)
   const { draft, keyColumn, keys } = plan
   const columns = new Map<string, Column>()
   const contents = !draft && (flags.kind ?? flags.namespace) ? new Census(flags) : undefined
@@ -55,38 +42,6 @@ export async function tableSource(file: string, flags: ImportFlags): Promise<Sou
     }
   }
   return { count, contents, allocates: !keys, entities }
-}
-
-async function firstRowOf(table: Table): Promise<Row | undefined> {
-  for await (const rows of table.rows()) for (const row of rows) if (!row.fault) return row
-  return undefined
-}
-
-function planFor({ separator }: Table, first: Row, flags: ImportFlags): Plan {
-  const { names } = first
-  const holdsKey = (name: string | undefined) => isKey(String(cellOf(first, name) ?? ''))
-  if (!separator && !flags.key && names.toSorted().join() === 'key,value' && holdsKey('key')) {
-    if (flags.types) throw badInput('The values of this file have their types already. Leave out --types.')
-    return { keyColumn: 'key', keys: wholeKeys('key', flags), entries: true }
-  }
-  const listed = `Its columns are ${names.join(', ')}.`
-  const sameButForCase = (name: string) => name.toLowerCase() === flags.key?.toLowerCase()
-  const named = names.find((name) => name === flags.key) ?? names.find(sameButForCase)
-  if (flags.key !== undefined && !named) throw badInput(`The file has no column ${flags.key}. ${listed}`)
-  // Beside what `scan --csv` prints, --kind chooses rows. New ids would store each entity a second time.
-  const isLiteral = (name: string) => !flags.types?.has(name) && String(cellOf(first, name)).startsWith('KEY(')
-  if (!flags.kind || (!named && KEY_COLUMNS.some((name) => isLiteral(name) && holdsKey(name)))) {
-    const keyColumn = named ?? KEY_COLUMNS.find(holdsKey)
-    if (!holdsKey(keyColumn))
-      throw badInput(`A table needs --kind KIND, and takes its keys from --key COLUMN. ${listed}`)
-    return { keyColumn, keys: wholeKeys(keyColumn!, flags) }
-  }
-  const [[kind], [namespace] = ['']] = [flags.kind, flags.namespace]
-  if (flags.kind.length > 1 || (flags.namespace?.length ?? 0) > 1)
-    throw badInput('A table has one kind and one namespace.')
-  const draft = writable(createStore(memoryAdapter()).parse(String(Key.from({ path: [kind!], namespace }))))
-  if (!named) return { draft }
-  return { draft, keyColumn: named, keys: bareIds(named, draft, flags, !separator) }
 }
 
 /** Reports every bad row, and then throws if there was one. Gives the number of rows to import. */
@@ -135,6 +90,8 @@ async function check(
   if (doubts > MAX_DOUBTS_SHOWN) warn(`The same goes for ${several(doubts - MAX_DOUBTS_SHOWN, 'more row')}.`)
   if (table.separator && TOTALS.test(String(last?.cells[0])))
     warn(`Line ${last!.line} looks like a row of totals, and is taken for an entity.`)
+  if (faults > 0 && flags.kind && keys && !plan.draft)
+    warn(`The column ${keyColumn} is taken for whole keys. If it is plain text, pass --types ${keyColumn}:string.`)
   if (faults > 0)
     throw badInput(`Nothing was written, as there ${faults > 1 ? 'are' : 'is'} ${several(faults, 'bad row')}.`)
   return count
@@ -148,10 +105,6 @@ function announce({ draft, keyColumn, keys }: Plan, columns: ReadonlyMap<string,
   const choices = Array.from(columns, ([name, column]) => ({ name, ...column.settle() }))
   if (choices.length > 0) warn(`Types: ${choices.map(({ name, type }) => `${name}:${type}`).join(', ')}`)
   for (const { doubt } of choices) if (doubt) warn(doubt)
-}
-
-function cellOf({ names, cells }: Row, name: string | undefined): Value | undefined {
-  return cells[names.indexOf(name!)]
 }
 
 /** New ids. One that an entity was given by hand, and never reserved, is passed over. */

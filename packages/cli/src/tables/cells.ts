@@ -18,6 +18,16 @@ export const READERS: Readonly<Record<TypeName, (text: string) => Value | undefi
   json: parseValue,
 }
 
+/** For a message, where the name of a type does not tell what it takes. */
+export const FORMS: Readonly<Partial<Record<TypeName, string>>> = {
+  number: '1234.5 or 1,234.5',
+  'decimal-comma': '1234,5 or 1.234,5',
+  boolean: 'true, yes or 1, and false, no or 0',
+  date: '2026-12-31, 2026-12-31 23:59 or 2026-12-31T23:59:00+01:00',
+  dmy: '31/12/2026, 31.12.2026 or 31-12-2026, with or without a time such as 23:59',
+  mdy: '12/31/2026, 12.31.2026 or 12-31-2026, with or without a time such as 23:59',
+}
+
 export const LOCAL_DATE: RegExp = /^(\d\d?)[/.-](\d\d?)[/.-](\d{4})(?!\d)/
 const ISO_DATE =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d?:\d\d)(?:(:\d\d)(?:\.(\d{1,6})0{0,3})?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/

@@ -1,7 +1,7 @@
 import type { Value } from '@keytree/key-core'
 import { encodeJson } from '@keytree/key-core/adapter'
 import { badInput } from '../exit.js'
-import { READERS, type TypeName } from './cells.js'
+import { FORMS, READERS, type TypeName } from './cells.js'
 import { type Choice, Inference } from './inference.js'
 
 /** One column of a table. It sees every cell first, then has its type settled, and only then gives values. */
@@ -51,7 +51,10 @@ export class Column {
     if (text.trim() === '') return undefined
     const value = READERS[type](text.trim())
     if (value !== undefined) return value
-    throw badInput(`${JSON.stringify(text.slice(0, 40))} in the column ${this.#name} is not of the type ${type}.`)
+    const forms = FORMS[type] ? `, which takes ${FORMS[type]}` : ''
+    throw badInput(
+      `${JSON.stringify(text.slice(0, 40))} in the column ${this.#name} is not of the type ${type}${forms}.`,
+    )
   }
 }
 

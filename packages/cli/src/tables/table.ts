@@ -41,6 +41,10 @@ export async function openTable(text: Text, flags: LayoutFlags, named: readonly 
   return { separator, rows: () => delimitedRows(text, layout) }
 }
 
+export function cellOf({ names, cells }: Row, name: string | undefined): Value | undefined {
+  return cells[names.indexOf(name!)]
+}
+
 async function* jsonRows(text: Text): AsyncIterable<Row[]> {
   for await (const items of itemsOf(text)) {
     yield items.map(({ line, json }) => {
