@@ -30,16 +30,18 @@ export function notDone(message: string): void {
 
 export async function summarize(
   { cursor: _, atCursor: __, needsMigration, ...counts }: Progress,
-  { json }: { readonly json?: boolean },
+  { json, dryRun }: { readonly json?: boolean; readonly dryRun?: boolean },
 ): Promise<void> {
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K')
-  const shown = Object.entries(counts).filter(([name, count]) => count > 0 || name === 'written')
-  await print(
-    json
-      ? JSON.stringify({ ...counts, needsMigration })
-      : `${shown.map(([name, count]) => `${counted(count)} ${name}`).join(', ')}.`,
-  )
+  const shown = Object.entries(counts)
+    .filter(([name, count]) => count > 0 || name === 'written')
+    .map(([name, count]) => `${counted(count)} ${dryRun && name === 'written' ? 'would be written' : name}`)
+  await print(json ? JSON.stringify({ ...counts, needsMigration, dryRun }) : `${shown.join(', ')}.`)
+  if (dryRun) warn('Nothing was changed.')
   if (counts.deleted === undefined && counts.different > 0) warn('Add --overwrite to replace the values that differ.')
-  if (needsMigration) warn(`Some of these kinds have indexes or constraints, which are now not built. ${MIGRATE}`)
+  if (needsMigration) {
+    const state = dryRun ? 'would then not be built' : 'are now not built'
+    warn(`Some of these kinds have indexes or constraints, which ${state}. ${MIGRATE}`)
+  }
   if (counts.different + counts.skipped + counts.unverified > 0) process.exitCode = EXIT.refused
 }

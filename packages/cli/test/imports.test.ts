@@ -2,9 +2,12 @@ import { once } from 'node:events'
 import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { Key } from '@keytree/key-core'
-import { expect, test } from 'vitest'
+import { createStore, Key } from '@keytree/key-core'
+import { sandbox } from '@keytree/test-servers'
+import { describeOn } from '@keytree/test-servers/vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { field, logOf, varint } from '../../adapter-datastore/test/export-log.js'
+import { adapterFromUrl } from '../src/index.js'
 import { BIN, workplace } from './run.js'
 
 const FIXTURE = join(import.meta.dirname, '../../adapter-datastore/test/fixtures/export')
@@ -104,3 +107,46 @@ test.each(['dump', 'export.jsonl', 'scan.jsonl'])('each filter that matches noth
   })
   expect(await importing('-k', 'Typo')).toMatchObject({ err: expect.stringMatching(/kinds "Item", "Types"/), code: 1 })
 })
+
+test('a dry run tells the keys, the types and the count, and makes no store', async () => {
+  const { cwd, run } = await workplace()
+  const before = readdirSync(cwd)
+  const args = ['import', '-', '-k', 'A', '--key', 'id', '--dry-run', '--store', 'sqlite:new.db']
+  expect(await run(args, 'id,n\n1,2\nTotal,2\n')).toEqual({
+    out: '2 would be written.\n',
+    err: expect.stringMatching(/Keys: names .*"Total".*\nTypes: n:number\n.*would be made.*\nNothing was changed/),
+    code: 0,
+  })
+  expect((await run(args, 'id,n\n1,2\n1,3\n')).code).toBe(2)
+  expect(readdirSync(cwd)).toEqual(before)
+})
+
+test('a dry run counts as the import then does, and spends no id', async () => {
+  const { cwd, run } = await workplace([
+    [Key.of('A', 8000), { v: 'a' }],
+    [Key.of('A', 8001), 'mine'],
+  ])
+  writeExport(cwd, [...records(9000, 'a'), record(9001, UNKNOWN_TYPE)])
+  const before = await run(['export'])
+  const dry = await run(['import', 'dump', '--json', '--dry-run'])
+  const allocating = await run(['import', '-', '-k', 'A', '--ids', 'sequential', '--dry-run'], 'n\n1\n2\n')
+  expect([allocating.out, await run(['export']), checkpointsIn(cwd)]).toEqual(['2 would be written.\n', before, []])
+  const real = await run(['import', 'dump', '--json'])
+  expect(JSON.parse(real.out)).toMatchObject({ written: 8998, unchanged: 1, different: 1, skipped: 1 })
+  expect([JSON.parse(dry.out), dry.code]).toEqual([{ ...JSON.parse(real.out), dryRun: true }, real.code])
+})
+
+for (const backend of ['postgres', 'mysql', 'redis', 'mongodb', 'datastore'] as const) {
+  describeOn(backend, () => {
+    test('a dry run changes nothing', async () => {
+      const [{ run }, place] = [await workplace(), sandbox(backend)]
+      onTestFinished(() => place.dispose())
+      await using store = createStore(await adapterFromUrl(place.storeUrl), { ids: 'sequential' })
+      await store.put(Key.of('A', 'a'), { n: 0 })
+      const args = ['import', '-', '--overwrite', '--dry-run', '--store', place.storeUrl]
+      const { out } = await run(args, `key,n\n"KEY(A, 'a')",1\n"KEY(A, 1)",2\n`)
+      expect([out, await store.get(Key.of('A', 'a'))]).toEqual(['2 would be written.\n', { n: 0 }])
+      expect([await store.count(), await store.allocateIds(Key.of('A'), 1)]).toEqual([1, [Key.of('A', 1)]])
+    })
+  })
+}

@@ -5,11 +5,12 @@ import { load, type Progress } from '@keytree/key-core/copy'
 import { type Command, Option } from 'commander'
 import { announceResume, type Checkpoint, checkpointFor, handled } from '../checkpoint.js'
 import { openSource } from '../imports/open.js'
+import { rehearse } from '../imports/rehearsal.js'
 import { reportUnmatched } from '../imports/selection.js'
 import type { ImportFlags, Source } from '../imports/source.js'
 import { Unreadable } from '../imports/unreadable.js'
 import { kindsOption } from '../kinds.js'
-import { progressMeter } from '../output.js'
+import { progressMeter, warn } from '../output.js'
 import { report, summarize } from '../reports.js'
 import { rereadable } from '../spool.js'
 import {
@@ -27,6 +28,7 @@ import { withTypes } from '../tables/cells.js'
 interface Flags extends ImportFlags, Pick<StoreFlags, 'store' | 'ids' | 'json' | 'kinds'> {
   readonly overwrite?: boolean
   readonly restart?: boolean
+  readonly dryRun?: boolean
 }
 
 export function importCommands(program: Command): void {
@@ -34,12 +36,13 @@ export function importCommands(program: Command): void {
     command(program, 'import <path>', 'check an export or a table, and then store it; - is standard input', [
       'import backup.jsonl',
       'import datastore-export/ --kind Post --kind User',
-      'import people.csv --kind Person --key email --types zip:string',
+      'import people.csv --kind Person --key email --types zip:string --dry-run',
     ]),
   )
     .option('-k, --kind <kind>', "the kind of a table's rows; or only this kind of an export, repeated", repeatable)
     .option('-n, --namespace <name>', "the namespace of a table's rows; or only this one of an export", repeatable)
     .option('--overwrite', 'replace values that differ; by default they are kept, and reported')
+    .option('--dry-run', 'check it, tell what would be chosen and written, and change nothing')
     .option('--restart', 'start again instead of resuming')
     .addOption(kindsOption())
     .optionsGroup('Options for a table in CSV, TSV, JSON or JSON Lines:')
@@ -59,6 +62,10 @@ async function importAll(input: string, flags: Flags): Promise<void> {
   const path = await rereadable(input)
   const source = await openSource(path, flags)
   if (source.contents) reportUnmatched(source.contents, flags)
+  if (flags.dryRun) {
+    if (kinds.length > 0) warn('A dry run does not apply --kinds, so the import may skip or change more than it shows.')
+    return summarize(await rehearse(source, flags.store, flags.overwrite), flags)
+  }
   await using adapter = await openAdapter(flags.store, 'create')
   const checkpoint = path === input && !source.allocates ? checkpointOf(path, source, flags) : undefined
   await summarize(await write(source, adapter, kinds, checkpoint, flags), flags)
