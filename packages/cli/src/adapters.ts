@@ -55,6 +55,12 @@ export function sqlitePath(storeUrl: string): string | undefined {
   return /^sqlite:(?:\/\/)?([^?]*)/.exec(storeUrl)?.[1]
 }
 
+/** Enough of a store's URL to know it by, with no password. */
+export function shownUrl(storeUrl: string): string {
+  if (sqlitePath(storeUrl) !== undefined) return storeUrl
+  return storeUrl.replace(/([?&]\w*password=)[^&]*/gi, '$1***').replace(/\/\/.*@/s, '//')
+}
+
 /** Takes `timeout` and the named options out of a URL, and leaves the rest of it as written, for the driver. */
 function withOptions(storeUrl: string, own: (typeof OPTIONS)[number], count?: string): { url: string } {
   const [, address, query = ''] = /^([^?]*)(?:\?(.*))?$/s.exec(storeUrl)!

@@ -9,12 +9,17 @@ import { entryJson } from './output.js'
 
 const FORMAT = 1
 
-export async function* exportLines(entities: AsyncIterable<Entity>, skipped: () => number): AsyncIterable<string> {
+export async function* exportLines(
+  entities: AsyncIterable<Entity>,
+  skipped: () => number,
+  onEntity: (entity: Entity) => void,
+): AsyncIterable<string> {
   yield JSON.stringify({ keytree: 'export', format: FORMAT })
   let count = 0
-  for await (const { key, value } of entities) {
+  for await (const entity of entities) {
     count++
-    yield entryJson(key, value)
+    onEntity(entity)
+    yield entryJson(entity.key, entity.value)
   }
   yield JSON.stringify({ keytree: 'end', entities: count, skipped: skipped() || undefined })
 }

@@ -13,7 +13,7 @@ import { transferCommands } from './commands/transfers.js'
 import { EXIT, exitCodeOf } from './exit.js'
 import { explain } from './input.js'
 import { warn } from './output.js'
-import { withLeadingStoreUrl } from './stores.js'
+import { withLeadingOptions } from './stores.js'
 
 const HELP = `
 A store is ${FORMS}
@@ -28,7 +28,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 })
 process.stderr.on('error', () => {})
 
-const program = withLeadingStoreUrl(new Command('keytree'))
+const program = withLeadingOptions(new Command('keytree'))
   .description('Decode Datastore keys, and read, write and copy Keytree stores.')
   .version(JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).version)
   .addHelpText('after', HELP)

@@ -70,8 +70,8 @@ export async function printTable(
   if (losses.length > 0) warn(`To fit the terminal: ${losses.join(', ')}. --json shows all.`)
 }
 
-export function several(count: number, noun: string): string {
-  return `${counted(count)} ${noun}${count === 1 ? '' : 's'}`
+export function several(count: number, noun: string, plural: string = `${noun}s`): string {
+  return `${counted(count)} ${count === 1 ? noun : plural}`
 }
 
 export function counted(count: number): string {

@@ -5,7 +5,7 @@ import { counted, print, warn } from './output.js'
 // What a copy, an export or an import tells of its work.
 
 export const MIGRATE = 'Run: keytree migrate --kinds FILE'
-const MAX_ALIKE = 10
+const MAX_ALIKE = 1
 const MAX_SORTS = 10_000
 
 /** How often each message of `inexact` has come. It may hold for every entity of a kind, and would bury the rest. */

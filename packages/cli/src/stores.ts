@@ -37,11 +37,16 @@ export function withStoreUrl(subcommand: Command): Command {
   return subcommand.addOption(new Option('-s, --store <url>', 'the store').env('KEYTREE_STORE'))
 }
 
-/** Lets `--store` come before the command's name too. One after the name counts for more, and the variable for less. */
-export function withLeadingStoreUrl(program: Command): Command {
+/** Lets `--store` and `--json` come before the command's name too. A store after it counts for more, and the variable for less. */
+export function withLeadingOptions(program: Command): Command {
   return program
     .enablePositionalOptions()
     .option('-s, --store <url>', 'the store; it may also come after the command')
+    .option('--json', 'print JSON; it may also come after the command')
+    .hook('preSubcommand', (_, subcommand) => {
+      // Before the command reads its own options, so that one which conflicts with it is refused.
+      if (program.opts<StoreFlags>().json) subcommand.setOptionValueWithSource('json', true, 'cli')
+    })
     .hook('preAction', (_, subcommand) => {
       const { store } = program.opts<StoreFlags>()
       if (store !== undefined && subcommand.getOptionValueSource('store') !== 'cli')

@@ -238,3 +238,9 @@ describe('exists', () => {
     expect(await run(['exists', '-'], input)).toEqual({ out: 'KEY(Post, 7)\n', err, code: 2 })
   })
 })
+
+test("--json may come before the command's name", async () => {
+  const { run } = await workplace([[Key.of('A', 1), 1]])
+  expect((await run(['--json', 'scan'])).out).toBe('{"key":"KEY(A, 1)","value":1}\n')
+  expect(await run(['--json', 'scan', '--csv'])).toEqual(failed(2, /cannot be used with/))
+})

@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
+import { gzipSync } from 'node:zlib'
 import { createStore, Key } from '@keytree/key-core'
 import { sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
@@ -106,6 +107,26 @@ test.each(['dump', 'export.jsonl', 'scan.jsonl'])('each filter that matches noth
     code: 1,
   })
   expect(await importing('-k', 'Typo')).toMatchObject({ err: expect.stringMatching(/kinds "Item", "Types"/), code: 1 })
+})
+
+test('an archive must be unpacked, and a file that is only compressed may be piped in', async () => {
+  const { run } = await workplace()
+  const tar = Buffer.from(`${'dump/'.padEnd(257, '\0')}ustar\0`.padEnd(1024, '\0'))
+  for (const archive of [tar, gzipSync(tar)]) expect((await run(['import', '-'], archive)).err).toMatch(/Unpack it/)
+  expect((await run(['import', '-'], gzipSync('a,b'))).err).toMatch(/gunzip/)
+})
+
+test('what is inexact in the same way for a whole kind is shown once', async () => {
+  const { cwd, run } = await workplace()
+  const unindexed = field(15, field(3, 'note'), field(5, field(3, 'a')))
+  writeExport(
+    cwd,
+    records(12, 'a').map((each) => Buffer.concat([each, unindexed])),
+  )
+  expect(await run(['import', 'dump'])).toMatchObject({
+    out: '12 written, 12 inexact.\n',
+    err: expect.stringMatching(/^inexact: .*note is unindexed.\ninexact: more of the kind A.*\n$/),
+  })
 })
 
 test('a dry run tells the keys, the types and the count, and makes no store', async () => {

@@ -5,6 +5,7 @@ import { createStore, Key } from '@keytree/key-core'
 import { sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { expect, onTestFinished, test } from 'vitest'
+import { shownUrl } from '../src/adapters.js'
 import { adapterFromUrl } from '../src/index.js'
 import { BIN, workplace } from './run.js'
 
@@ -45,7 +46,10 @@ test('a sync changes nothing in a dry run, or without a yes', async () => {
   })
   expect((await run(['copy', urls[0], 'sqlite:new.db', '--dry-run'])).err).toMatch(/write 4,/)
   expect(existsSync(join(cwd, 'new.db'))).toBe(false)
-  expect(await run(args, 'y\n')).toMatchObject({ err: expect.stringMatching(/delete 1 .*--yes/), code: 2 })
+  expect(await run(args, 'y\n')).toMatchObject({
+    err: expect.stringMatching(/delete 1 entity .*sqlite:.*to\.db.*--yes/),
+    code: 2,
+  })
   async function answering(answer) {
     const child = start(['--import', 'data:text/javascript,process.stdin.isTTY=true', BIN, ...args])
     await once(child.stderr, 'data')
@@ -83,7 +87,18 @@ test('a named namespace that the source lacks is no match, and is not emptied in
   const sync = await run(['copy', ...urls, '--sync', '--yes', '-n', 'acme', '-n', 'other'])
   expect([sync.code, await target.count({ namespace: 'other' })]).toEqual([2, 1])
   expect(await run(['copy', ...urls, '--sync', '--dry-run', '-n', 'acme', '-n', 'other'])).toEqual(sync)
-  expect(await run(['diff', ...urls, '-n', 'amce'])).toMatchObject({ code: 1, err: expect.stringMatching(/"amce"/) })
+  expect(await run(['diff', ...urls, '-n', 'amce'])).toMatchObject({
+    code: 1,
+    err: expect.stringMatching(/"amce".\nThere was nothing to compare.\n$/),
+  })
+  expect((await run(['diff', urls[0], urls[0], '-n', 'acme', '-n', 'amce'])).err).toMatch(/other namespaces are equal/)
+})
+
+test('the question before a sync names the target without its password', () => {
+  expect(['postgres://ada:s@c ret@host/db?table=a', 'redis://host:1?password=s@cret'].map(shownUrl)).toEqual([
+    'postgres://host/db?table=a',
+    'redis://host:1?password=***',
+  ])
 })
 
 for (const backend of ['postgres', 'redis', 'mongodb', 'datastore'] as const) {

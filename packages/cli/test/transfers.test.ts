@@ -31,7 +31,8 @@ async function open(url, options) {
 test('an export is imported whole, with its pools, and keeps what differs unless told', async () => {
   const [source, target] = [await workplace(ENTRIES), await workplace([[Key.of('A', 1), 'mine']])]
   const spent = await source.store.allocateIds(Key.of('A'), 3)
-  const { out } = await source.run(['export'])
+  const { out, err: said } = await source.run(['export'])
+  expect(said).toMatch(/^Exported 2 entities, and \d lines? of the store's own/)
   const err = expect.stringMatching(/different: KEY\(A, 1\)[\s\S]*--overwrite/)
   expect(await target.run(['import', '-'], out)).toEqual({ out: '1 written, 1 different.\n', err, code: 1 })
   expect(await target.store.get(Key.of('A', 1))).toBe('mine')
@@ -128,7 +129,7 @@ test('a copy that is killed resumes where it was', async () => {
 test('--namespace chooses what is copied or exported, and a copy of others does not resume from it', async () => {
   const many = Array.from({ length: 20_000 }, (_, i) => [Key.from({ path: ['A', i + 1], namespace: 'z' }), i])
   const { cwd, run, start } = await workplace([...ENTRIES, ...many])
-  expect((await run(['export', '-n', 'acme'])).err).toBe('Exported 1 entities.\n')
+  expect((await run(['export', '-n', 'acme'])).err).toBe('Exported 1 entity.\n')
   const args = ['copy', 'sqlite:app.db', 'sqlite:new.db', '--namespace']
   const child = start([BIN, ...args, 'z'])
   const checkpoints = () => readdirSync(cwd).filter((name) => /^\.keytree-copy.*json$/.test(name))

@@ -280,3 +280,11 @@ test('a diff reads only a bounded number of entities ahead of those that it has 
   expect([read, given]).toEqual([2 * count, 2 * count])
   expect(mostHeld).toBeLessThanOrEqual(2 * 4096)
 })
+
+test('a detail that many properties lose is told once', async () => {
+  const extras = ['that x is a double', ...['a', 'b', 'c', 'd'].map((name) => `that ${name} is unindexed`)]
+  const origin = { backend: 'Other', dataFor() {}, extras: () => extras }
+  const problems = []
+  await load([{ key: Key.of('A', 1), value: 1, origin }], memoryAdapter(), { onProblem: (each) => problems.push(each) })
+  expect(problems[0].message).toMatch(/: that x is a double; that each of a, b, c, d is unindexed\.$/)
+})

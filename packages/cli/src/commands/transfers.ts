@@ -1,10 +1,12 @@
 import { type Adapter, createStore, KeytreeError, memoryAdapter } from '@keytree/key-core'
-import { copy, type Difference, diff, dump, type Problem, type Progress } from '@keytree/key-core/copy'
+import { BOOKKEEPING } from '@keytree/key-core/adapter'
+import { copy, type Difference, diff, dump, type Entity, type Problem, type Progress } from '@keytree/key-core/copy'
 import type { Command } from 'commander'
+import { shownUrl } from '../adapters.js'
 import { announceResume, checkpointFor, handled } from '../checkpoint.js'
 import { EXIT } from '../exit.js'
 import { exportLines } from '../export-file.js'
-import { counted, keyLine, print, progressMeter, warn } from '../output.js'
+import { counted, keyLine, print, progressMeter, several, warn } from '../output.js'
 import { declined, mayDelete } from '../prompt.js'
 import { MIGRATE, notDone, report, summarize } from '../reports.js'
 import { command, openAdapter, openIfThere, repeatable, withStoreUrl } from '../stores.js'
@@ -67,15 +69,18 @@ async function exportAll({ store, namespace }: Flags): Promise<void> {
     // At once, since a closed pipe may end the command before its last line.
     process.exitCode = EXIT.refused
   }
-  let lines = 0
-  for await (const line of exportLines(dump(adapter, { onProblem, namespaces }), () => skipped)) {
-    await print(line)
-    lines++
-    progress?.('Exported', lines)
+  let [count, own] = [0, 0]
+  function onEntity({ key }: Entity): void {
+    if (key.kind === BOOKKEEPING) own++
+    else count++
+    progress?.('Exported', count)
   }
-  warn(`Exported ${counted(lines - 2)} entities.`)
+  for await (const line of exportLines(dump(adapter, { onProblem, namespaces }), () => skipped, onEntity))
+    await print(line)
+  const beside = own > 0 ? `, and ${several(own, 'line')} of the store's own, for ids and indexes` : ''
+  warn(`Exported ${several(count, 'entity', 'entities')}${beside}.`)
   if (skipped > 0) warn(`Left out ${counted(skipped)}.`)
-  else if (lines === 2) notDone(EMPTY)
+  else if (count + own === 0) notDone(EMPTY)
 }
 
 async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<void> {
@@ -95,7 +100,9 @@ async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<vo
     progress(checked > 0 ? 'Verifying' : 'Copying', checked || handled(counts), total)
     if (!sync) checkpoint.write(counts)
   }
-  const confirm = flags.yes ? undefined : (count: number) => mayDelete(`${counted(count)} that only the target has`)
+  const ask = (count: number) =>
+    mayDelete(`${several(count, 'entity', 'entities')} that only the target, ${shownUrl(toUrl)}, has`)
+  const confirm = flags.yes ? undefined : ask
   const options = { overwrite, verify, sync, confirm, resume, namespaces, onProgress, onProblem: report }
   const counts = await copy(from, to, options).catch((error: unknown) => {
     if (!(error instanceof KeytreeError && error.code === 'ABORTED')) throw error
@@ -120,7 +127,16 @@ async function diffAll(fromUrl: string, toUrl: string, flags: Flags): Promise<vo
   }
   const { missing, extra, different } = counts
   const found = `${counted(missing)} missing, ${counted(extra)} extra, ${counted(different)} different.`
-  warn(missing + extra + different > 0 ? found : 'There is no difference.')
+  warn(missing + extra + different > 0 ? found : await verdictOfEqual(from, flags.namespace))
+}
+
+/** A namespace that neither side has is probably mistyped, and must not pass for one that is equal. */
+async function verdictOfEqual(source: Adapter, given: Namespaces): Promise<string> {
+  if (given && (await isEmpty(source, given))) return 'There was nothing to compare.'
+  for (const name of given ?? []) {
+    if (name !== '' && (await isEmpty(source, [name]))) return 'The other namespaces are equal.'
+  }
+  return 'There is no difference.'
 }
 
 async function rehearse(fromUrl: string, toUrl: string, flags: Flags): Promise<void> {

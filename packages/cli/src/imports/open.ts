@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs'
+import { constants, gunzipSync } from 'node:zlib'
 import { badInput } from '../exit.js'
 import { entitiesIn } from '../export-file.js'
 import { counted } from '../output.js'
@@ -11,13 +12,16 @@ const EXPORT_START = /^[^{]{0,20}\{[^{\n]*"keytree"\s*:\s*"export"/
 const MANAGED_FILE = /(?:export_metadata|\boutput-\d+)$/
 /** People rename that file. Its first record is always the same. */
 const OVERALL_METADATA = '\xb8mDN\x01\0\x013'
+const GZIP = /^\x1f\x8b/
+const TAR = /^.{257}ustar(?:\0| {2}\0)/s
 const TABLE_FLAGS = ['key', 'types', 'separator', 'header', 'encoding'] as const
 
 /** Files that are known by their first bytes and cannot be read, with what to do about each. */
 const UNREADABLE: readonly (readonly [signature: RegExp, advice: string])[] = [
   [/^PK\x03\x04/, 'is a workbook or a zip file. Save the sheet as CSV, or unzip it'],
   [/^\xd0\xcf\x11\xe0/, 'is a workbook. Save the sheet as CSV'],
-  [/^\x1f\x8b/, 'is compressed. Pipe it in: gunzip -c FILE | keytree import -'],
+  [TAR, 'is an archive. Unpack it with tar -xf FILE, and import what is in it'],
+  [GZIP, 'is compressed. Pipe it in: gunzip -c FILE | keytree import -'],
   [/^SQLite format 3/, 'is a SQLite database. If it is a store, use keytree copy'],
 ]
 
@@ -25,7 +29,8 @@ const UNREADABLE: readonly (readonly [signature: RegExp, advice: string])[] = [
 export async function openSource(path: string, flags: ImportFlags): Promise<Source> {
   if (path.startsWith('gs://')) throw badInput(`Download the export first: gcloud storage cp --recursive ${path} .`)
   const head = headOf(path)
-  const [, advice] = UNREADABLE.find(([signature]) => signature.test(head ?? '')) ?? []
+  const inner = unzipped(head ?? '')
+  const [, advice] = UNREADABLE.find(([signature]) => signature.test(TAR.test(inner) ? inner : (head ?? ''))) ?? []
   if (advice) throw badInput(`The file ${advice}.`)
   const isManaged = head === undefined || head.startsWith(OVERALL_METADATA) || MANAGED_FILE.test(path)
   // Without the zero bytes, the pattern holds for UTF-16 too.
@@ -48,11 +53,21 @@ async function exportSource(file: string, flags: ImportFlags): Promise<Source> {
   return { count, contents, entities }
 }
 
+/** The start of what a gzip file holds, from its own start. It is empty for any other file. */
+function unzipped(head: string): string {
+  if (!GZIP.test(head)) return ''
+  try {
+    return gunzipSync(Buffer.from(head, 'latin1'), { finishFlush: constants.Z_SYNC_FLUSH }).toString('latin1')
+  } catch {
+    return ''
+  }
+}
+
 /** The first bytes of a file, a character for each; or `undefined` for a folder. */
 function headOf(path: string): string | undefined {
   try {
     if (statSync(path).isDirectory()) return undefined
-    const [descriptor, bytes] = [openSync(path, 'r'), Buffer.alloc(512)]
+    const [descriptor, bytes] = [openSync(path, 'r'), Buffer.alloc(2048)]
     const length = readSync(descriptor, bytes)
     closeSync(descriptor)
     return bytes.toString('latin1', 0, length)

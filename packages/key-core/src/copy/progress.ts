@@ -1,4 +1,5 @@
 import type { Manifest } from '../contract/adapter.js'
+import { groupedBy } from '../io/batching.js'
 import type { Key } from '../key/key.js'
 import type { Value } from '../values/value.js'
 
@@ -50,6 +51,8 @@ type Handled = Pick<Progress, 'written' | 'unchanged' | 'different' | 'skipped' 
 
 export type OnProblem = (problem: Problem) => void
 
+const FEW = 3
+
 export class Tally {
   readonly counts: { -readonly [Name in keyof Progress]: Progress[Name] }
   readonly #onProblem: OnProblem | undefined
@@ -94,13 +97,26 @@ export class Tally {
   reportExtras(key: Key, extras: readonly string[]): void {
     if (extras.length === 0) return
     if (this.#latest?.extras !== extras)
-      this.#latest = { extras, message: `Its value is carried, and not ${extras.join(', ')}.` }
+      this.#latest = { extras, message: `Its value is carried, without these details: ${listed(extras)}.` }
     this.report(key, 'inexact', this.#latest.message)
   }
 
   reportKept(key: Key): void {
     this.report(key, 'different', 'The target has another value, which was kept.')
   }
+}
+
+/** What holds for more than a few properties is said once, with their names. */
+function listed(extras: readonly string[]): string {
+  if (extras.length <= FEW) return extras.join('; ')
+  const endingOf = (extra: string) => (extra.startsWith('that ') ? extra.slice(extra.lastIndexOf(' is ')) : extra)
+  return groupedBy(extras, endingOf)
+    .map((alike) => {
+      if (alike.length <= FEW) return alike.join('; ')
+      const ending = endingOf(alike[0]!)
+      return `that each of ${alike.map((extra) => extra.slice('that '.length, -ending.length)).join(', ')}${ending}`
+    })
+    .join('; ')
 }
 
 function handledIn({ written, unchanged, different, skipped, inexact }: Progress): Handled {
