@@ -118,7 +118,7 @@ test('a load reports what another backend cannot keep, and reserves the ids', as
   expect(counts).toMatchObject({ written: 6, inexact: 1 })
   for (const extra of [
     'that whole is a double',
-    'that hidden is unindexed',
+    'that each of partly, hidden, essay, deflated, user, user.email, user.auth_domain, user.user_id is unindexed',
     'the meaning 13 of rating',
     'entity keyed',
   ])
