@@ -28,6 +28,9 @@ export function committer(
   nextVersion: () => string,
 ): (commit: Commit) => Promise<boolean> {
   let waiting: Waiter[] = []
+  let underWay = 0
+  /** Whether the latest commit met another. A lone writer has nothing to gain from waiting for more. */
+  let hadCompany = true
 
   async function apply(commits: readonly Commit[]): Promise<boolean[]> {
     const version = nextVersion()
@@ -60,6 +63,9 @@ export function committer(
   function start(group: readonly Waiter[]): void {
     const started = performance.now()
     const together = apply(group)
+    const end = () => underWay--
+    underWay++
+    together.then(end, end)
     for (const [i, waiter] of group.entries()) {
       const alone = (error: unknown) =>
         group.length > 1 && mayBeOfOne(dialect, error, started)
@@ -71,13 +77,16 @@ export function committer(
 
   function flush(): void {
     const groups = grouped(waiting)
+    hadCompany = waiting.length > 1 || underWay > 0
     waiting = []
     for (const group of groups) start(group)
   }
 
   return ({ checks, writes }) =>
     new Promise((resolve) => {
-      if (waiting.push({ checks, writes, resolve }) === 1) dialect.lock ? soon(flush) : Promise.resolve().then(flush)
+      if (waiting.push({ checks, writes, resolve }) > 1) return
+      if (dialect.lock && (hadCompany || underWay > 0)) soon(flush)
+      else void Promise.resolve().then(flush)
     })
 }
 

@@ -34,6 +34,8 @@ export async function openFile(path: string, timeout: number, create: boolean): 
     database.exec('PRAGMA synchronous = FULL')
     // Up to 64 MB, which holds the index of a million keys.
     database.exec('PRAGMA cache_size = -64000')
+    // A statement that writes several rows keeps a journal of its own, which would otherwise go to a file.
+    database.exec('PRAGMA temp_store = MEMORY')
   } catch (error) {
     database.close()
     throw error

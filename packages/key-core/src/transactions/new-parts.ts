@@ -1,4 +1,5 @@
 import { hasCode } from '../errors.js'
+import type { Backend } from '../io/backend.js'
 import { joined, split } from '../io/batching.js'
 import type { Call } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
@@ -74,7 +75,7 @@ export async function commitAsNew(
 
   try {
     // A batch of one part stays whole.
-    for (let start = 0, size = parts.length > 1 ? FIRST_PIECE : all.length; start < all.length; ) {
+    for (let start = 0, size = parts.length > 1 ? firstSize(backend, all[0]!) : all.length; start < all.length; ) {
       const piece = split(all.slice(start, start + size), size, MAX_PART_BYTES, (each) => each.size)[0]!
       const guess = mayGoOn(piece) && (await guessOf(services, piece, call))
       // Of two pieces with one unique value, the earlier must get it.
@@ -86,6 +87,7 @@ export async function commitAsNew(
       // The driver gets the time to send it.
       if (start < all.length) await Promise.race([sent, sleep(0)])
       // A backend that works in this thread has ended by now. It gains nothing from small pieces, and pays for each.
+      if (start < all.length) underWay.size === 0 ? inThisThread.add(backend) : inThisThread.delete(backend)
       const most = Math.floor((piece.length * MAX_PIECE_KEYS) / (request.checks.length + request.writes.length))
       size = Math.max(1, underWay.size === 0 ? most : Math.min(most, size))
       if (underWay.size === PIECES_IN_FLIGHT) await Promise.race(underWay.values())
@@ -97,6 +99,15 @@ export async function commitAsNew(
   if (failures.length > 0) throw failures.find((error) => hasCode(error, 'OUTCOME_UNKNOWN')) ?? failures[0]
   let next = 0
   return parts.map((part) => part.filter(() => !isDone[next++])).filter((part) => part.length > 0)
+}
+
+const inThisThread = new WeakSet<Backend>()
+
+function firstSize(backend: Backend, { tuples = [], awaitsId }: Mutation): number {
+  if (!inThisThread.has(backend) || awaitsId) return FIRST_PIECE
+  // An entity and a claim are each checked and written.
+  const keys = tuples.reduce((sum, { declaration }) => sum + (declaration.sort === 'unique' ? 2 : 1), 2)
+  return Math.floor(MAX_PIECE_KEYS / keys)
 }
 
 function overlap(earlier: NewRequest, later: NewRequest): boolean {
