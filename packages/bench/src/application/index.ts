@@ -22,7 +22,7 @@ interface Entrant {
   settle(): Promise<unknown>
 }
 
-const ROUNDS: Readonly<Record<Setting, number>> = { application: 7, latency: 3, processes: 3 }
+const ROUNDS: Readonly<Record<Setting, number>> = { application: 15, latency: 3, processes: 3 }
 /** A faster backend gets more items, so that rounds last about as long on each. */
 const PACE: Readonly<Record<BackendName, number>> = { redis: 2, postgres: 1, mysql: 1, mongodb: 0.5, sqlite: 2 }
 const SHARE_OF_LOOP = 0.7

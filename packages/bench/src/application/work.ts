@@ -15,7 +15,7 @@ export interface Work<Item = unknown> {
   readonly distantCount: number
   /** The least ratio to the native rival that is aimed for. */
   readonly target?: number
-  /** The most rounds, for work that takes some rival long. */
+  /** The most rounds, for work that takes long. */
   readonly rounds?: number
   /** Enough rounds for a few thousand calls. */
   readonly warmUps?: number
@@ -51,6 +51,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   '`putMany`': {
     count: 2000,
     distantCount: 2000,
+    rounds: 7,
     target: 0.25,
     hasLoop: true,
     draw: (ledger) => ledger.add(),
@@ -95,6 +96,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   'hot key': {
     count: 256,
     distantCount: 128,
+    warmUps: 8,
     rounds: 3,
     target: 3,
     hasLoop: 'redis',
