@@ -53,10 +53,12 @@ export interface IndexScan {
   readonly limit: number
   /** Where an entry's name starts in its `id`, counted from 1. It ends before the last byte. */
   readonly nameStart: number
-  /** What comes before the id of an entity in the name of its entry. */
+  /** What comes before the id of an entity in the name of its entry. It ends in the "#" or "$" of the id's type. */
   readonly mark: Uint8Array
-  /** What comes before it in the entity's own packed key. */
+  /** The entity's packed key, without its id. */
   readonly head: Buffer
+  /** Whether the ids are taken to be names, or else integers. */
+  readonly hasNames: boolean
   /** A larger value is left out. */
   readonly maxBytes: number
 }

@@ -1,5 +1,12 @@
-import type { Key } from '@keytree/key-core'
-import { type IndexRow, type KeyRange, packedBounds, packedText, pathText, type Row } from '@keytree/key-core/adapter'
+import {
+  type IndexRow,
+  type KeyRange,
+  packedBounds,
+  packedText,
+  pathText,
+  type Row,
+  type Siblings,
+} from '@keytree/key-core/adapter'
 import type { Dialect, Program } from './dialect.js'
 import { bytesOf } from './layout.js'
 import { idsIn } from './queries.js'
@@ -7,8 +14,9 @@ import { idsIn } from './queries.js'
 // An index entry names its entity by path text, and the table has packed keys. To turn a whole path from one into the
 // other would cost a server more than a second request does. So it turns only the last id, and takes the rest as given.
 
-/** The end of an entry's name, if that is one positive id, or one name with no escapes. */
-const PLAIN_ID = /(?:#[a-r]\d+|\$[^!%]+)![^!]*$/y
+// The end of an entry's name, if that is one positive id, or one name with no escapes.
+const PLAIN_NUMBER = /[a-r]\d+![^!]*$/y
+const PLAIN_NAME = /[^!%]+![^!]*$/y
 
 /** It keeps the answer small, which may be one string. Beside a larger value, a second request costs little. */
 const MAX_VALUE_BYTES = 2 ** 15
@@ -17,7 +25,7 @@ export function* indexRows(
   dialect: Dialect,
   range: KeyRange,
   limit: number,
-  likely: Key | undefined,
+  likely: Siblings | undefined,
 ): Program<IndexRow<string>[]> {
   // A name has no zero byte to escape. It stands between a byte for its type and a zero.
   const beforeName = packedText(range.ancestor!.child(range.kind!)).length + 1
@@ -27,7 +35,8 @@ export function* indexRows(
       row: undefined,
     }))
   }
-  const mark = `#${pathText(likely)}`
+  const { key: place, hasNames } = likely
+  const mark = `#${pathText(place)}${hasNames ? '$' : '#'}`
   const { start, end } = packedBounds(range)
   const { rows } = yield dialect.scanIndex({
     start,
@@ -36,7 +45,8 @@ export function* indexRows(
     limit,
     nameStart: beforeName + 1,
     mark: Buffer.from(mark),
-    head: bytesOf(packedText(likely)),
+    head: bytesOf(packedText(place)),
+    hasNames,
     maxBytes: MAX_VALUE_BYTES,
   })
   const entries: IndexRow<string>[] = []
@@ -44,7 +54,8 @@ export function* indexRows(
     const [names, entities] = [itemsIn(row.names), itemsIn(row.entities)]
     for (const [i, name] of names.entries()) {
       // Only a damaged value can have the separator in it.
-      const isListed = entities.length === names.length && endsInPlainId(name, mark)
+      const isListed =
+        entities.length === names.length && endsInPlainId(name, mark, hasNames ? PLAIN_NAME : PLAIN_NUMBER)
       entries.push({ name, row: isListed ? rowIn(entities[i]!) : undefined })
     }
   }
@@ -55,10 +66,10 @@ function itemsIn(column: unknown): string[] {
   return column === null ? [] : String(column).split('\x01')
 }
 
-function endsInPlainId(name: string, mark: string): boolean {
+function endsInPlainId(name: string, mark: string, id: RegExp): boolean {
   const at = name.indexOf('#')
-  PLAIN_ID.lastIndex = at + mark.length
-  return name.startsWith(mark, at) && PLAIN_ID.test(name)
+  id.lastIndex = at + mark.length
+  return name.startsWith(mark, at) && id.test(name)
 }
 
 function rowIn(entity: string): Row<string> | undefined {

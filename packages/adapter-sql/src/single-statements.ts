@@ -66,6 +66,8 @@ export function asPuts(commits: readonly Commit[], version: string, takesAnyRow:
     const isIncluded = !places?.size || !checks.some(isStoredEarlier)
     included.push(isIncluded)
     if (!isIncluded) continue
+    // No read has shown that its rows exist, or that the pool's connections are alive. A transaction outlasts both faults.
+    if (checks.length === 0 && writes.some(({ data }) => data === undefined)) return undefined
     const expectationOf = expectationsIn(checks, writes)
     let matched = 0
     for (const { key, data } of writes) {

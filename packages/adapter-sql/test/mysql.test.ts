@@ -4,7 +4,13 @@ import { describeOn } from '@keytree/test-servers/vitest'
 import { createPool } from 'mysql2'
 import { expect, onTestFinished, test } from 'vitest'
 import { mysqlAdapter, mysqlSchema } from '../src/mysql/index.js'
-import { expectEveryCommitToBeJudged, expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
+import {
+  expectEveryCommitToBeJudged,
+  expectLocksHoldAgainstPuts,
+  expectOneRequestForAPage,
+  indexedCalls,
+  seed,
+} from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 
@@ -86,6 +92,19 @@ describeOn('mysql', () => {
     const { table, pool } = setUp({ connectionLimit: 1 })
     await pool.query('SET autocommit = 0')
     await expect(createStore(mysqlAdapter({ client: pool, table })).put(KEY, 1)).rejects.toThrow(/autocommit/)
+  })
+
+  test('a page of siblings from an index takes one request', async () => {
+    const { table, pool } = setUp()
+    await expectOneRequestForAPage((note) => mysqlAdapter({ client: watched(pool, note), table }))
+  })
+
+  test('a transaction of short values, which go as hexadecimal, is cut to fit the packets', async () => {
+    const { url, table } = setUp()
+    await using store = createStore(mysqlAdapter({ url, table }))
+    const entries = Array.from({ length: 9000 }, (_, i) => [Key.of('A', i + 1), 'x'.repeat(1000)])
+    await store.transaction((tx) => tx.putMany(entries))
+    expect(await store.count()).toBe(9000)
   })
 
   test('a transaction larger than one packet is written whole', async () => {

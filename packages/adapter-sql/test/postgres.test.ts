@@ -4,7 +4,13 @@ import { describeOn } from '@keytree/test-servers/vitest'
 import pg from 'pg'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { postgresAdapter, postgresSchema } from '../src/postgres/index.js'
-import { expectEveryCommitToBeJudged, expectLocksHoldAgainstPuts, indexedCalls, seed } from './scenarios.js'
+import {
+  expectEveryCommitToBeJudged,
+  expectLocksHoldAgainstPuts,
+  expectOneRequestForAPage,
+  indexedCalls,
+  seed,
+} from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 const WAITERS = 'SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))'
@@ -89,25 +95,24 @@ describeOn('postgres', () => {
     await expectLocksHoldAgainstPuts(connect, (timeout) => postgresAdapter({ url, table, timeout }), 'UNAVAILABLE')
   })
 
-  test('a write that moves an index entry, a delete and a page each take one request beside their read', async () => {
+  test('a write that moves an index entry, a transaction and a delete each commit in one request', async () => {
     const { table, pool } = setUp()
     const Post = kind('Post', { id: 'any', unique: { slug: ['slug'] }, indexes: { byRank: ['rank'] } })
     const queries = []
     const client = watched(pool, ({ text }) => text && queries.push(text))
     const store = createStore(postgresAdapter({ client, table }), { kinds: [Post] })
-    await store.putMany([7, 'a', 2 ** 52].map((id, rank) => [Post.key(id), { slug: rank, rank }]))
+    await store.putMany([7, 300, 2 ** 52].map((id, rank) => [Post.key(id), { slug: rank, rank }]))
     const countOf = async (call) => {
       queries.length = 0
       await call()
       return queries.length
     }
     expect([
-      await countOf(() => store.page({ kind: Post, orderBy: { rank: 'asc' } })),
       await countOf(() => store.put(KEY, { slug: 0, rank: 5 })),
       await countOf(() => store.transaction(async (tx) => tx.put(Key.of('Copy', 1), await tx.get(KEY)))),
       // It reads the entity, and then its claim.
       await countOf(() => store.delete(KEY)),
-    ]).toEqual([1, 2, 2, 3])
+    ]).toEqual([2, 2, 3])
   })
 
   test('a commit deletes a row that was stored anew while it waited for a lock', async () => {
@@ -119,7 +124,7 @@ describeOn('postgres', () => {
     await rival.query('BEGIN')
     await rival.query(`SELECT 1 FROM ${table} WHERE id = $1 FOR UPDATE`, [first.pack()])
     const committing = adapter.commit(
-      [],
+      [{ key: first, expected: (await adapter.read([first]))[0].version }],
       [
         { key: first, data: '1' },
         { key: second, data: undefined },
@@ -129,6 +134,11 @@ describeOn('postgres', () => {
     await rival.query(`INSERT INTO ${table} VALUES ($1, '/A', '', 'v', '0')`, [second.pack()])
     await rival.query('COMMIT').finally(() => rival.release())
     expect([await committing, await adapter.exists([first, second])]).toEqual([true, [true, false]])
+  })
+
+  test('a page of siblings from an index takes one request', async () => {
+    const { table, pool } = setUp()
+    await expectOneRequestForAPage((note) => postgresAdapter({ client: watched(pool, note), table }))
   })
 
   test('serialization failures under a stricter default isolation are retried', async () => {

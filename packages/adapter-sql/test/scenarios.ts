@@ -1,6 +1,6 @@
 // What the tests of PostgreSQL and MySQL share.
 
-import { createStore, Key } from '@keytree/key-core'
+import { createStore, Key, kind } from '@keytree/key-core'
 import fc from 'fast-check'
 import { expect } from 'vitest'
 
@@ -39,6 +39,26 @@ export async function expectLocksHoldAgainstPuts(connect, impatient, code) {
   const store = createStore(connect(async () => outcomes.push(await rival.put(absent, 1).catch(({ code }) => code))))
   await store.transaction(async (tx) => tx.put(written, await tx.has(absent)))
   expect([outcomes, await store.getMany([absent, written])]).toEqual([[code], [undefined, false]])
+}
+
+/** `watch(onStatement)` gives an adapter that tells of each statement. */
+export async function expectOneRequestForAPage(watch) {
+  const Blog = kind('Blog', { id: 'name', indexes: { byRank: ['rank'] } })
+  const Post = kind('Post', { id: 'integer', parent: Blog, indexes: { byRank: { ancestor: true, fields: ['rank'] } } })
+  let count = 0
+  const adapter = watch(() => count++)
+  const store = createStore(adapter, { kinds: [Blog, Post] }).namespace('tenant')
+  const blogs = ['a', 'ada@example.com', 'é\\😀'].map((name) => Blog.key(name))
+  const posts = [7, 300, 4096, 2 ** 52].map((id) => blogs[2].child(Post, id))
+  await store.putMany([...blogs, ...posts].map((key, rank) => [key, { rank }]))
+  for (const [range, ranks] of [
+    [{ kind: Blog }, [0, 1, 2]],
+    [{ kind: Post, ancestor: blogs[2], reverse: true }, [6, 5, 4, 3]],
+  ]) {
+    count = 0
+    const { entries } = await store.page({ ...range, orderBy: { rank: 'asc' } })
+    expect([entries.map(({ value }) => value.rank), count]).toEqual([ranks, 1])
+  }
 }
 
 const EXPECTATIONS = ['unchecked', true, false, 'current', 'stale']

@@ -10,6 +10,7 @@ export type {
   Row,
   Scanned,
   Shortcuts,
+  Siblings,
   Write,
 } from './contract/adapter.js'
 export { packedBounds, pathBounds, pathText } from './contract/bounds.js'

@@ -6,6 +6,7 @@ import type { Parameter, Result } from '../dialect.js'
 import { COLUMN_COUNT } from '../layout.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, hangUp, killQuery } from './cancel.js'
+import { MAX_HEX_BYTES } from './dialect.js'
 import type { Address } from './url.js'
 
 interface PromisePool {
@@ -190,7 +191,6 @@ function filledIn(sql: string, parameters: readonly Parameter[]): string {
 function literal(parameter: Parameter): string {
   if (typeof parameter === 'number') return `${parameter}`
   const bytes = Buffer.isBuffer(parameter) ? parameter : Buffer.from(parameter)
-  // Base64 is shorter, and costs the server a function call.
-  const isLong = typeof parameter === 'string' && bytes.length > 64
+  const isLong = typeof parameter === 'string' && bytes.length > MAX_HEX_BYTES
   return isLong ? `FROM_BASE64('${bytes.toString('base64')}')` : `x'${bytes.toString('hex')}'`
 }

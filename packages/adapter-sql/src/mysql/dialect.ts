@@ -9,6 +9,8 @@ const MAX_STATEMENT_BYTES = 11 * 2 ** 20
 /** A longer IN list makes MariaDB build a temporary table, and in the end makes MySQL give up the index. */
 const MAX_LIST = 999
 const MAX_VERSION_BYTES = 32
+/** Longer text is sent as base64, which is shorter, but costs the server a function call. */
+export const MAX_HEX_BYTES = 1024
 
 /** The value is text, since MySQL's JSON type would rewrite its numbers and reorder its properties. */
 export function schema(name: string): string[] {
@@ -150,8 +152,9 @@ function bySize(entities: readonly Entity[]): Entity[][] {
   const parts: Entity[][] = []
   let room = 0
   for (const entity of entities) {
-    const size =
-      Buffer.byteLength(entity.value) + 2 * (entity.id.length + entity.kind.length + entity.label.length) + 100
+    const bytes = Buffer.byteLength(entity.value)
+    const others = entity.id.length + entity.kind.length + Buffer.byteLength(entity.label)
+    const size = (bytes > MAX_HEX_BYTES ? bytes : 2 * bytes) + 2 * others + 100
     if (size > room) {
       parts.push([])
       room = MAX_STATEMENT_BYTES

@@ -1,6 +1,3 @@
-import type { Parameter } from '../dialect.js'
-import type { Entity } from '../layout.js'
-
 const ELEMENT_TYPES = { bytea: 17, text: 25, json: 114 }
 const HEADER_BYTES = 20
 
@@ -25,23 +22,4 @@ export function binaryArray(type: keyof typeof ELEMENT_TYPES, items: readonly st
     from += length
   }
   return bytes
-}
-
-/** A query that gives these rows, from an array for each column. */
-export function manyRows<Row extends Entity>(
-  rows: readonly Row[],
-  versionOf: (row: Row) => string = ({ version }) => version,
-): [string, Parameter[]] {
-  const column = (type: Parameters<typeof binaryArray>[0], read: (row: Row) => string) =>
-    binaryArray(type, rows.map(read))
-  return [
-    'SELECT * FROM unnest(?::bytea[], ?::bytea[], ?::text[], ?::text[], ?::json[])',
-    [
-      column('bytea', ({ id }) => id),
-      column('bytea', ({ kind }) => kind),
-      column('text', ({ label }) => label),
-      column('text', versionOf),
-      column('json', ({ value }) => value),
-    ],
-  ]
 }

@@ -1,11 +1,12 @@
 import type { Key } from '@keytree/key-core'
 import { packedText } from '@keytree/key-core/adapter'
 import type { Connection, Dialect, Statement } from '../dialect.js'
-import { bytesOf, COLUMNS, type Entity, fieldsOf } from '../layout.js'
+import { bytesOf, COLUMNS, type Entity } from '../layout.js'
 import { byPosition, flagsAt } from '../queries.js'
-import { binaryArray, manyRows } from './arrays.js'
+import { binaryArray } from './arrays.js'
 import { indexScanOn } from './index-scan.js'
 import { putAllOn } from './put-all.js'
+import { sourceOf } from './rows.js'
 
 /** `json` keeps its text as it is. `jsonb` could not hold a zero character. */
 export function schema(name: string): string[] {
@@ -21,8 +22,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
   const table = quoted(name)
 
   function insert(entities: readonly Entity[], onConflict: string): Statement {
-    const [rows, parameters] =
-      entities.length === 1 ? ['VALUES (?, ?, ?, ?, ?)', fieldsOf(entities)] : manyRows(entities)
+    const { sql: rows, parameters } = sourceOf(entities)
     return { sql: `INSERT INTO ${table} (${COLUMNS}) ${rows} ON CONFLICT (id) DO ${onConflict}`, parameters }
   }
 

@@ -3,13 +3,14 @@
 
 import type { Dialect, Put, Statement } from '../dialect.js'
 import { COLUMNS } from '../layout.js'
-import { binaryArray, manyRows } from './arrays.js'
+import { binaryArray } from './arrays.js'
+import { sourceOf } from './rows.js'
 
 const MISMATCH = 'Keytree met a conflict, and will try again'
 
 export function putAllOn(table: string): NonNullable<Dialect['putAll']> {
   function putNew(rows: readonly Put[]): Statement {
-    const [source, parameters] = manyRows(rows)
+    const { sql: source, parameters } = sourceOf(rows)
     return { sql: `INSERT INTO ${table} (${COLUMNS}) ${source}`, parameters }
   }
 
@@ -18,7 +19,7 @@ export function putAllOn(table: string): NonNullable<Dialect['putAll']> {
    * checks them but changes nothing, so all locks are taken in one order. A row that comes back with its "=" or "~" was absent.
    */
   function putChecked(rows: readonly Put[], spare: string): Statement {
-    const [source, parameters] = manyRows(rows, (row) => proposal(row, spare))
+    const { sql: source, parameters } = sourceOf(rows.map((row) => ({ ...row, version: proposal(row, spare) })))
     const verdict = `CASE WHEN excluded.version IN (?, '=' || stored.version) THEN 'true'
       WHEN excluded.version IN ('~', '~' || stored.version) THEN 'false' ELSE '${MISMATCH}' END`
     const written = `WITH written AS (

@@ -20,26 +20,26 @@ const ids = (keys: readonly Key[]) => keys.map(({ id }) => Number(id))
 
 export const lists: Topic = {
   async 'a page from an index has each entity under its own key, whatever its id, its parent and its size'({ open }) {
-    const Note = kind('Note', {
-      id: 'any',
-      parent: ['root', Team, 'self'],
-      indexes: { byRank: ['rank'], below: { ancestor: true, fields: ['rank'] } },
-    })
-    const store = open({ kinds: [Note] })
     const numbers = [1, 15, 16, 255, 256, 4096, 65_536, -1, -8, 2n ** 53n + 1n, 10n ** 18n - 1n, 2n ** 63n - 1n]
     const names = ['a', 'a1', '1', 'é😀', 'a b', 'a%20b', 'a!', '#a1', '$a', "\\'", 'a\0', '\x01', 'Note']
-    const parents = [undefined, Team.key(1), Team.key(16), Key.of('Note', 1), Key.of('Note', 'a')]
-    const keys = parents.flatMap((parent) =>
-      [...numbers, ...names].map((id) => parent?.child('Note', id) ?? Key.of('Note', id)),
-    )
     // The values differ only in what is not indexed, so that a wrong one would still meet the query.
     const noteAt = (i: number) => ({ rank: ['#Note!#a1!', 'z'], i, text: '\x01 é'.repeat(i === 2 ? 20_000 : 1) })
-    await store.putMany(keys.map((key, i) => [key, noteAt(i)]))
-    for (const ancestor of [undefined, Team.key(1), Key.of('Note', 1)]) {
-      for (const reverse of [false, true]) {
-        const range = { kind: Note, ancestor, reverse }
-        const { entries } = await store.page({ ...range, where: { rank: { gt: '' } }, limit: 200 })
-        expect(entries).toEqual(await collect(store.scan(range)))
+    for (const [name, id, all] of [
+      ['Note', 'any', [...numbers, ...names]],
+      ['Tag #1', 'name', names],
+    ] as const) {
+      const indexes = { byRank: ['rank'], below: { ancestor: true, fields: ['rank'] } } as const
+      const Note = kind(name, { id, parent: ['root', Team, 'self'], indexes })
+      const store = open({ kinds: [Note] })
+      const parents = [undefined, Team.key(1), Team.key(16), Key.of(name, 'a')]
+      const keys = parents.flatMap((parent) => all.map((each) => parent?.child(name, each) ?? Key.of(name, each)))
+      await store.putMany(keys.map((key, i) => [key, noteAt(i)]))
+      for (const ancestor of [undefined, Team.key(1), Key.of(name, 'a')]) {
+        for (const reverse of [false, true]) {
+          const range = { kind: Note, ancestor, reverse }
+          const { entries } = await store.page({ ...range, where: { rank: { gt: '' } }, limit: 200 })
+          expect(entries).toEqual(await collect(store.scan(range)))
+        }
       }
     }
   },

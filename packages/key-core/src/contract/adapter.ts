@@ -73,10 +73,9 @@ export interface Shortcuts<Data = unknown> {
   scanBytes?(range: KeyRange, limit: number, maxBytes: number): Promise<Scanned<Data>>
   /**
    * Like `scanKeys`, for a range of the entries of one index, which are the children of its `ancestor`. It also gives the
-   * entities that they list, as far as it can without another request. `likely` is an incomplete key, with the parent and
-   * the kind that those probably have, where that is known.
+   * entities that they list, as far as it can without another request. They are probably the `likely` ones, if that is given.
    */
-  scanIndex?(range: KeyRange, limit: number, likely: Key | undefined): Promise<IndexRow<Data>[]>
+  scanIndex?(range: KeyRange, limit: number, likely: Siblings | undefined): Promise<IndexRow<Data>[]>
   /** Only with `nativeIndexes`. It does no I/O itself, and gives `undefined` where the indexes might miss an entity. */
   select?(selection: Selection): RowStream<Data>[] | undefined
   /**
@@ -96,6 +95,13 @@ export interface RangeCheck {
   readonly range: KeyRange
   readonly limit: number
   readonly keys: readonly Key[]
+}
+
+/** Entities with one parent, one kind and one type of id. */
+export interface Siblings {
+  /** It is incomplete. */
+  readonly key: Key
+  readonly hasNames: boolean
 }
 
 export interface IndexRow<Data = unknown> {

@@ -1,4 +1,14 @@
-import type { Adapter, Check, IndexRow, KeyRange, Manifest, RangeCheck, Row, Scanned } from '../contract/adapter.js'
+import type {
+  Adapter,
+  Check,
+  IndexRow,
+  KeyRange,
+  Manifest,
+  RangeCheck,
+  Row,
+  Scanned,
+  Siblings,
+} from '../contract/adapter.js'
 import type { Selection } from '../contract/selection.js'
 import { hasCode, KeytreeError, messageOf, printable } from '../errors.js'
 import type { Key } from '../key/key.js'
@@ -68,7 +78,7 @@ export class Backend implements Reader {
     return this.query((adapter) => adapter.scanKeys(range, limit), call)
   }
 
-  scanIndex(range: KeyRange, limit: number, likely: Key | undefined, call: Call): Promise<IndexRow[]> | undefined {
+  scanIndex(range: KeyRange, limit: number, likely: Siblings | undefined, call: Call): Promise<IndexRow[]> | undefined {
     const shortcuts = this.adapter.shortcuts?.(this.adapter)
     return shortcuts?.scanIndex && this.query(() => shortcuts.scanIndex!(range, limit, likely), call)
   }

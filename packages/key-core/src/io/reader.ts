@@ -1,4 +1,4 @@
-import type { IndexRow, KeyedRow, Row, Scanned } from '../contract/adapter.js'
+import type { IndexRow, KeyedRow, Row, Scanned, Siblings } from '../contract/adapter.js'
 import type { RowPage, Selection } from '../contract/selection.js'
 import type { Key } from '../key/key.js'
 import type { Call } from './call.js'
@@ -16,7 +16,7 @@ export interface Reader {
   scan(range: ScanRange, limit: number, call: Call): Promise<Scanned>
   scanKeys(range: ScanRange, limit: number, call: Call): Promise<Key[]>
   /** Index entries with some of their entities, in one request; `undefined` if the backend has no way to. */
-  scanIndex?(range: ScanRange, limit: number, likely: Key | undefined, call: Call): Promise<IndexRow[]> | undefined
+  scanIndex?(range: ScanRange, limit: number, likely: Siblings | undefined, call: Call): Promise<IndexRow[]> | undefined
   count(range: ScanRange, limit: number, call: Call): Promise<number>
   /** Entities from the backend's own indexes; `undefined` if it has none that serve. */
   select?(selection: Selection): Stream[] | undefined

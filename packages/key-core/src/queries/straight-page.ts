@@ -1,8 +1,8 @@
-import type { IndexRow } from '../contract/adapter.js'
+import type { IndexRow, Siblings } from '../contract/adapter.js'
 import { overflowStart, ownerOf } from '../indexes/entries.js'
 import { isExact, rangeOf } from '../indexes/slices.js'
 import { after, type ScanRange } from '../io/ranges.js'
-import { internals, type Key } from '../key/key.js'
+import { internals } from '../key/key.js'
 import { checkedPartition } from '../key/rules.js'
 import { type Match, matchOf } from './matches.js'
 import { reachedBy } from './order.js'
@@ -30,7 +30,7 @@ export async function straightMatches(runner: Runner, query: Query): Promise<Mat
   // An entry has its entity's position from here on, and then perhaps marks.
   const start = headOf(query, fit, prefix.slice(0, fit.columns.length - query.order.length)).length
   const isReached = reachedBy(cursor, direction)
-  const likely = likelyPlace(runner, query)
+  const likely = likelySiblings(runner, query)
   call.trace?.('plan', 'index')
 
   const found: Match[] = []
@@ -56,10 +56,12 @@ export async function straightMatches(runner: Runner, query: Query): Promise<Mat
   return found
 }
 
-/** The incomplete key of the query's entities, if its kind may be right below its ancestor. */
-function likelyPlace({ catalog }: Runner, { namespace, kind, ancestor }: Query): Key | undefined {
-  if (!catalog.listed(kind!)!.parents.some((parent) => parent?.name === ancestor?.kind)) return undefined
-  return internals.bound(checkedPartition('', '', namespace), ancestor, kind!, undefined)
+/** The query's entities, if they may be right below its ancestor. */
+function likelySiblings({ catalog }: Runner, { namespace, kind, ancestor }: Query): Siblings | undefined {
+  const { parents, id } = catalog.listed(kind!)!
+  if (!parents.some((parent) => parent?.name === ancestor?.kind)) return undefined
+  const key = internals.bound(checkedPartition('', '', namespace), ancestor, kind!, undefined)
+  return { key, hasNames: id !== 'integer' && id !== 'any' }
 }
 
 async function entriesAlone({ reader, call }: Runner, range: ScanRange, limit: number): Promise<IndexRow[]> {
