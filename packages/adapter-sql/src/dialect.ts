@@ -90,7 +90,7 @@ export interface Dialect {
   /** A row, or `undefined`, for each key by position, all from one snapshot. */
   lookUp(keys: readonly Key[], columns: Columns): Program<(Record<string, unknown> | undefined)[]>
   /**
-   * Selects the entries in one row or more. `names` has the bytes of their names, and `entities` has for each the version
+   * Selects the entries in one row or more. `names` has their names, and `entities` has for each the version
    * of its entity, a space and the value; or nothing. The character 1 stands between items. Where a name does not end in
    * the mark and a plain id, the entity may be any, but the statement must not fail. It is left out where a second
    * request costs less than that.

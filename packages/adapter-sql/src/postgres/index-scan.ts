@@ -30,6 +30,6 @@ function textOf(table: string, order: string, hasNames: boolean, most: number): 
       SELECT name, version, value::text FROM ids LEFT JOIN LATERAL (
         SELECT version, value FROM ${table} WHERE id = ? || ${hasNames ? PACKED_NAME : PACKED_NUMBER} LIMIT 1
       ) AS found ON true ${order})
-    SELECT string_agg(name, ${ONE}) AS names,
+    SELECT convert_from(string_agg(name, ${ONE}), 'UTF8') AS names,
       string_agg(CASE WHEN octet_length(value) <= ? THEN version || ' ' || value ELSE '' END, chr(1)) AS entities FROM page`
 }

@@ -164,7 +164,6 @@ async function* candidatesOf(reading: Reading, fields: readonly string[], stream
   do {
     const page = await stream(cursor, Math.min(size, pace.rows), reading.call)
     if (!page) throw new Declined()
-    pace.note(page.rows)
     const candidates = page.rows.map((row): Selected => {
       const { key } = row
       const texts = term
@@ -180,6 +179,7 @@ async function* candidatesOf(reading: Reading, fields: readonly string[], stream
     })
     floor = candidates.sort((a, b) => compare(a.rank, b.rank)).at(-1)?.rank ?? floor
     yield candidates
+    pace.note(page.rows)
     cursor = page.cursor
     size = Math.min(4 * size, MAX_PAGE)
   } while (cursor !== undefined)

@@ -38,7 +38,10 @@ export function sourceOf(walk: Walk, { fits }: Plan): Source | undefined {
   })
   if (sources.includes(undefined)) return undefined
   return merged(
-    [...joined(sources as Source[][]), ...(fits.some(({ type }) => type !== 'index') ? [staged(walk)] : [])],
+    [
+      ...joined(sources as Source[][]),
+      ...(walk.reader.staged && fits.some(({ type }) => type !== 'index') ? [staged(walk)] : []),
+    ],
     walk.direction,
   )
 }

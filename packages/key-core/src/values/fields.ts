@@ -28,11 +28,13 @@ export const DATE_LETTER = 'd'
 
 /** The texts of a tuple. It throws a plain error for what is no field. */
 export function fieldsText(fields: readonly unknown[], localize: Localize): string {
-  return Array.from(fields, (field) => {
+  let texts = ''
+  for (const field of fields) {
     const text = fieldText(field, localize)
     if (text === undefined) throw new Error(`${show(field)} cannot be a field`)
-    return text
-  }).join('')
+    texts += text
+  }
+  return texts
 }
 
 /** `undefined` for what is no field. */
