@@ -9,6 +9,8 @@ export type Recorded = (section: string) => readonly Row[]
 type Line = readonly [label: string, section: string, work: string, against: string]
 
 const BACKENDS = [TITLES.postgres, TITLES.mysql, TITLES.sqlite, TITLES.mongodb, TITLES.redis]
+/** A ratio that is nearer to 1 is within the noise. */
+const LOSS = 0.9
 const SMALLER = '100,000 entities'
 
 const APPLICATION: Readonly<Record<string, string>> = {
@@ -17,7 +19,7 @@ const APPLICATION: Readonly<Record<string, string>> = {
   '`put` that overwrites': 'One `put` that changes an indexed property',
   'page by `find`': 'A page of 20, by `find`',
   'page by `where`': 'A page of 20, by `where`',
-  transfer: '16 concurrent transfers between two accounts',
+  transfer: '16 concurrent transfers between random accounts',
   'hot key': '64 concurrent `update`s of one key',
 }
 
@@ -47,7 +49,7 @@ const LINES: Readonly<Record<string, readonly Line[]>> = {
 function cellOf(row: Row | undefined): string {
   if (!row) return ''
   const ratio = Number(ratioOf(row).toPrecision(2))
-  return ratio < 1 ? `**${ratio}**` : `${ratio}`
+  return ratio < LOSS ? `**${ratio}**` : `${ratio}`
 }
 
 function table(columns: readonly string[], lines: readonly (readonly string[])[]): string {
