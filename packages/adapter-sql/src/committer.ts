@@ -28,6 +28,7 @@ export function committer(
   nextVersion: () => string,
 ): (commit: Commit) => Promise<boolean> {
   let waiting: Waiter[] = []
+  let isUnsuited = false
   let underWay = 0
   /** Whether the latest commit met another. A lone writer has nothing to gain from waiting for more. */
   let hadCompany = true
@@ -46,17 +47,21 @@ export function committer(
     return (await run(() => checkAndWrite(dialect, commits, version), 'transaction')) || commits.map(() => false)
   }
 
-  /** Stores the rows with no read, if they are all as expected. `undefined` if the dialect has no way to. */
+  /** Stores the rows with no read, if they are all as expected. `undefined` if there is no way to. */
   async function tried({ rows, looksNew, looksStored }: Puts): Promise<boolean | undefined> {
     const { putAll, replaceAll } = dialect
+    if (isUnsuited && !looksNew) return undefined
     const statements = putAll!.statements(rows, looksNew, nextVersion())
     if (!statements)
       return replaceAll && looksStored ? run(() => replaceAll(rows, nextVersion()), 'transaction') : undefined
     try {
       return await run(() => inTurn(statements), 'commit')
     } catch (error) {
-      if (putAll!.isMismatch((error as Error).cause)) return false
-      throw error
+      const { cause } = error as Error
+      if (putAll!.isMismatch(cause)) return false
+      if (!putAll!.isUnsuited?.(cause)) throw error
+      isUnsuited = true
+      return undefined
     }
   }
 

@@ -112,6 +112,8 @@ export interface Dialect {
     statements(rows: readonly Put[], looksNew: boolean, spare: string): Statement[] | undefined
     /** Whether a driver's error is that failure. */
     isMismatch(cause: unknown): boolean
+    /** Whether a driver's error shows that the way the database is set up does not suit the statements for stored rows. */
+    isUnsuited?(cause: unknown): boolean
   }
   /**
    * For where `putAll` has no statement. It replaces rows, none of which is expected to be absent, and gives them the version

@@ -1,7 +1,7 @@
 // The common commits need no transaction of their own, and so take one round trip.
 
 import { type Key, KeyMap, KeySet } from '@keytree/key-core'
-import { type Check, isGuard, packedText } from '@keytree/key-core/adapter'
+import { BOOKKEEPING, type Check, isGuard, packedText } from '@keytree/key-core/adapter'
 import { type Commit, inLockOrder } from './commits.js'
 import type { Dialect, Program, Put } from './dialect.js'
 import { entityOf } from './layout.js'
@@ -59,15 +59,16 @@ export function asPuts(commits: readonly Commit[], version: string, takesAnyRow:
 
   function hold(key: Key, expected: Check['expected'] | undefined, instead: Put['instead']): boolean {
     looksNew = looksStored = false
-    return takesAnyRow && expected !== false && add(key, 'null', expected === true ? undefined : expected, instead)
+    // No read has shown that an unchecked entity exists, or that the pool's connections are alive. A transaction outlasts
+    // both faults. An index entry is deleted only after a read of its entity.
+    const isKnown = expected === undefined ? key.kind === BOOKKEEPING : expected !== false
+    return takesAnyRow && isKnown && add(key, 'null', expected === true ? undefined : expected, instead)
   }
 
   for (const { checks, writes } of commits) {
     const isIncluded = !places?.size || !checks.some(isStoredEarlier)
     included.push(isIncluded)
     if (!isIncluded) continue
-    // No read has shown that its rows exist, or that the pool's connections are alive. A transaction outlasts both faults.
-    if (checks.length === 0 && writes.some(({ data }) => data === undefined)) return undefined
     const expectationOf = expectationsIn(checks, writes)
     let matched = 0
     for (const { key, data } of writes) {

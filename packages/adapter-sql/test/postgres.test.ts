@@ -118,7 +118,7 @@ describeOn('postgres', () => {
   test('a commit deletes a row that was stored anew while it waited for a lock', async () => {
     const { table, pool } = setUp()
     const adapter = postgresAdapter({ client: pool, table })
-    const [first, second] = [Key.of('A', 1), Key.of('A', 2)]
+    const [first, second] = [Key.of('A', 1), Key.of('_keytree', 'index', '_keytree', 'entry')]
     await adapter.write([{ key: first, data: '0' }])
     const rival = await pool.connect()
     await rival.query('BEGIN')
@@ -131,7 +131,7 @@ describeOn('postgres', () => {
       ],
     )
     await expect.poll(async () => (await rival.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
-    await rival.query(`INSERT INTO ${table} VALUES ($1, '/A', '', 'v', '0')`, [second.pack()])
+    await rival.query(`INSERT INTO ${table} VALUES ($1, '/_keytree', '', 'v', '0')`, [second.pack()])
     await rival.query('COMMIT').finally(() => rival.release())
     expect([await committing, await adapter.exists([first, second])]).toEqual([true, [true, false]])
   })
@@ -147,6 +147,30 @@ describeOn('postgres', () => {
     await Promise.all(stores.map((store) => store.has(KEY)))
     for (let i = 0; i < 25; i++) await Promise.all(stores.map((store) => store.put(Key.of('A\\', 'é'), i)))
     expect((await stores[0].page()).entries).toMatchObject([{ key: Key.of('A\\', 'é'), value: 24 }])
+  })
+
+  test('under a stricter default isolation, a commit is not failed by a rival that only rewrites its guard', async () => {
+    const { table, pool } = setUp({ options: '-c default_transaction_isolation=serializable' })
+    const adapter = postgresAdapter({ client: pool, table })
+    const writes = (data) => [KEY, Key.of('_keytree', 'guards', '_keytree', '0-0')].map((key) => ({ key, data }))
+    await adapter.write(writes('0'))
+    const [{ version }] = await adapter.read([KEY])
+    const rival = await pool.connect()
+    await rival.query(`BEGIN; UPDATE ${table} SET version = 'other' WHERE kind = '/_keytree'`)
+    const committing = adapter.commit([{ key: KEY, expected: version }], writes('1'))
+    await expect.poll(async () => (await rival.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
+    await rival.query('COMMIT').finally(() => rival.release())
+    expect([await committing, (await adapter.read([KEY]))[0].data]).toEqual([true, '1'])
+  })
+
+  test("a rule of the user's on deletes is applied, and fails no commit", async () => {
+    const { table, pool } = setUp({ max: 1 })
+    const store = createStore(postgresAdapter({ client: pool, table }))
+    await store.put(KEY, 1)
+    await pool.query(`CREATE TEMPORARY TABLE deleted (label text);
+      CREATE RULE log AS ON DELETE TO ${table} DO ALSO INSERT INTO deleted VALUES (old.label)`)
+    await store.transaction(async (tx) => (await tx.has(KEY)) && tx.delete(KEY))
+    expect([await store.has(KEY), (await pool.query('TABLE deleted')).rows]).toEqual([false, [{ label: `${KEY}` }]])
   })
 
   test('a deadlock is retried', async () => {

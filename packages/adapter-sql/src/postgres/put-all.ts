@@ -45,6 +45,9 @@ export function putAllOn(table: string): NonNullable<Dialect['putAll']> {
       const { code, message = '' } = Object(cause) as { code?: string; message?: string }
       return code === '23505' || (code === '22P02' && message.includes(MISMATCH))
     },
+    // At a stricter default level of isolation, even a guard that another commit rewrites fails the statement. A table
+    // with a rule allows no change inside a WITH.
+    isUnsuited: (cause) => ['40001', '0A000'].includes(Object(cause).code),
   }
 }
 
