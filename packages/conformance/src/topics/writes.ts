@@ -62,6 +62,12 @@ export const writes: Topic = {
     expect(await store.count()).toBe(0)
   },
 
+  async 'an ifVersion that is undefined sets no condition'({ store }) {
+    await store.put(KEY, 1, { ifVersion: undefined })
+    await store.put(KEY, 2, { ifVersion: undefined })
+    expect(await store.get(KEY)).toBe(2)
+  },
+
   async 'a misspelled option is refused'({ store }) {
     await expectRefusal(store.put(KEY, 1, { ifversion: 'x' } as never), 'INVALID_ARGUMENT', /ifversion/)
     expect(await store.has(KEY)).toBe(false)
