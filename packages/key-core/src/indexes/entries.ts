@@ -146,12 +146,17 @@ export function isClaim({ tuple }: IndexEntry): boolean {
 
 /** The entity that an entry is about, from its value or, where that is null, its name. */
 export function ownerOf(namespace: string, text: unknown): Key {
-  const entry = String(text)
-  const path = entry.slice(entry.indexOf(OWNER_MARK) + 1, entry.lastIndexOf('!') + 1)
+  const entry = withoutMarks(String(text))
+  const path = entry.slice(entry.indexOf(OWNER_MARK) + 1)
   const owner = keyFromPathText(namespace, path)
   // A query asks for the path again, and the key need not work it out.
   internals.path(owner, () => path)
   return owner
+}
+
+export function withoutMarks(entry: string): string {
+  // Few have any, and to search backward is slow.
+  return entry[entry.length - 1] === '!' ? entry : entry.slice(0, entry.lastIndexOf('!') + 1)
 }
 
 export function marksOf(entry: string): string {

@@ -9,7 +9,7 @@ import { depthOf } from '../key/order.js'
 import { extended } from '../objects.js'
 import { adviceFor, MIGRATE } from './advice.js'
 import type { Candidate, Source, Walk } from './candidates.js'
-import { matches } from './filter.js'
+import { matches, type Subject } from './filter.js'
 import { Declined } from './native.js'
 import { positionOf, reachedBy, sortText, textsIn } from './order.js'
 import { isListed, plansFor } from './planner.js'
@@ -174,30 +174,40 @@ async function evaluated(
   return items.map((item) => {
     const row = item === wanted[next] ? rows[next++] : (item.row ?? null)
     if (row === null || 'value' in item) return item as Match
-    return row && matchOf(demand, demand.query, item.key, row)
+    return row && matchOf(demand, item.key, row)
   })
 }
 
 /** The entity as a match, or `undefined` if it is none, or null if it has expired. */
-export function matchOf(
+function matchOf(demand: Demand, key: Key, row: Row): Match | undefined | null {
+  const { query, catalog } = demand
+  const subject = subjectOf(demand, query, key, row)
+  if (!subject) return undefined
+  const { value } = subject
+  if (query.expiry === 'hidden' && catalog.isExpired(key, value)) return null
+  const position = matchingPosition(query, subject)
+  return position === undefined ? undefined : { key, position, row, value }
+}
+
+/** `undefined` if the value cannot be read, and the runner passes over such a one. */
+export function subjectOf(
   { catalog, onUnreadable }: Pick<Runner, 'catalog' | 'onUnreadable'>,
-  query: Query,
+  { localize }: Query,
   key: Key,
   row: Row,
-): Match | undefined | null {
-  let value: unknown
+): Subject | undefined {
   try {
-    value = catalog.decode(key, row.data)
+    return { key, value: catalog.decode(key, row.data), localize }
   } catch (error) {
     if (!onUnreadable) throw error
     return void onUnreadable(key, error)
   }
-  const subject = { key, value, localize: query.localize }
-  if (query.expiry === 'hidden' && catalog.isExpired(key, value)) return null
-  const isMatch =
-    matches(query.filter, subject) && !query.distinct?.some((term) => sortText(term, subject) === undefined)
-  const position = isMatch ? positionOf(query.order, subject) : undefined
-  return position === undefined ? undefined : { key, position, row, value }
+}
+
+/** `undefined` if the entity does not match. */
+export function matchingPosition({ filter, distinct, order }: Query, subject: Subject): string | undefined {
+  const isMatch = matches(filter, subject) && !distinct?.some((term) => sortText(term, subject) === undefined)
+  return isMatch ? positionOf(order, subject) : undefined
 }
 
 /** Candidates in chunks that start at the size that is likely to be enough, so that one request loads each. */

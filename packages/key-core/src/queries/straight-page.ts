@@ -1,11 +1,14 @@
 import type { IndexRow, Siblings } from '../contract/adapter.js'
-import { overflowStart, ownerOf } from '../indexes/entries.js'
+import { overflowStart, ownerOf, withoutMarks } from '../indexes/entries.js'
 import { isExact, rangeOf } from '../indexes/slices.js'
 import { after, type ScanRange } from '../io/ranges.js'
 import { internals } from '../key/key.js'
 import { checkedPartition } from '../key/rules.js'
-import { type Match, matchOf } from './matches.js'
-import { reachedBy } from './order.js'
+import { fieldText } from '../values/fields.js'
+import { elementsAt } from '../values/paths.js'
+import type { Subject } from './filter.js'
+import { type Match, matchingPosition, subjectOf } from './matches.js'
+import { encoded, reachedBy } from './order.js'
 import { type Fit, fitOf, keepsToAncestor } from './planner.js'
 import { declaredIndexes, type Runner } from './plans.js'
 import type { Query } from './query.js'
@@ -29,6 +32,7 @@ export async function straightMatches(runner: Runner, query: Query): Promise<Mat
   if (!slice || other || !isExact(slice)) return undefined
   // An entry has its entity's position from here on, and then perhaps marks.
   const start = headOf(query, fit, prefix.slice(0, fit.columns.length - query.order.length)).length
+  const fieldsStart = headOf(query, fit, []).length
   const isReached = reachedBy(cursor, direction)
   const likely = likelySiblings(runner, query)
   call.trace?.('plan', 'index')
@@ -44,16 +48,34 @@ export async function straightMatches(runner: Runner, query: Query): Promise<Mat
     const restRows = rest.length > 0 ? await (reader.refresh?.(rest, call) ?? reader.read(rest, call)) : []
     for (let i = 0, next = 0; i < entries.length && found.length < limit; i++) {
       const { name, row = restRows[next++] } = entries[i]!
-      const match = row && matchOf(runner, query, owners[i]!, row)
-      if (!match && query.maxScanned < MAX_ROUNDS * limit) return undefined
-      // An entity with another position has another entry there, or has moved since this one was read.
-      if (match?.position !== name.slice(start, name.lastIndexOf('!') + 1)) continue
-      if (isReached(match.position) && match.position !== found.at(-1)?.position) found.push(match)
+      const subject = row && subjectOf(runner, query, owners[i]!, row)
+      const position = withoutMarks(name).slice(start)
+      if (!subject || !hasOnlyFieldsOf(name, fieldsStart, fit, subject)) {
+        const actual = subject && matchingPosition(query, subject)
+        if (actual === undefined && query.maxScanned < MAX_ROUNDS * limit) return undefined
+        // An entity with another position has another entry there, or has moved since this one was read.
+        if (actual !== position) continue
+      }
+      if (isReached(position) && position !== found.at(-1)?.position)
+        found.push({ key: owners[i]!, position, row, value: subject!.value })
     }
     if (entries.length < limit || found.length === limit) break
     range = after(range, slice.header.child(slice.header.kind, entries.at(-1)!.name))
   }
   return found
+}
+
+/** Whether the entity has one field for each column, and the entry has the same. It then matches as its entry does. */
+function hasOnlyFieldsOf(entry: string, start: number, { columns }: Fit, { key, value, localize }: Subject): boolean {
+  let at = start
+  for (const column of columns) {
+    const elements = elementsAt(column.path, key, value)
+    const field = elements.length === 1 ? fieldText(elements[0], localize) : undefined
+    const text = field && encoded(column, field)
+    if (!text || entry.slice(at, at + text.length) !== text) return false
+    at += text.length
+  }
+  return true
 }
 
 /** The query's entities, if they may be right below its ancestor. */
