@@ -6,6 +6,7 @@ import {
   pathText,
   type Scanned,
   type Shortcuts,
+  type Siblings,
 } from '@keytree/key-core/adapter'
 import type { Connection } from './connection.js'
 import { isDenial } from './failures.js'
@@ -30,18 +31,21 @@ export function scannerOn(connected: () => Promise<Connection>, layout: Layout):
     })
   }
 
-  async function entriesWithScript(range: KeyRange, limit: number): Promise<IndexRow<string>[]> {
-    const [index, ...args] = zrange(layout, range, limit)
+  async function entriesWithScript(
+    range: KeyRange,
+    limit: number,
+    likely: Siblings | undefined,
+  ): Promise<IndexRow<string>[]> {
+    const [index, ...bounds] = zrange(layout, range, limit)
     const keys = [index, layout.of(range.namespace).values]
-    const nameStart = Buffer.byteLength(`${pathText(range.ancestor!.child(range.kind!))}$`)
-    const connection = await connected()
-    const [found, values] = await connection.evaluate<[string, (string | null)[]]>(SCAN_INDEX, keys, [
-      nameStart,
-      ...args,
-    ])
-    const names = found.split('!')
+    const beforeName = `${pathText(range.ancestor!.child(range.kind!))}$`
+    // No path has a space.
+    const head = likely ? pathText(likely.key) + (likely.hasNames ? '$' : '#') : ' '
+    const args = [Buffer.byteLength(beforeName), head, `#${head}`.replace(/[!#$%]/g, escaped), ...bounds]
+    const [found, values] = await (await connected()).evaluate<[string, (string | null)[]]>(SCAN_INDEX, keys, args)
+    const paths = found.split(' ')
     return values.map((value, i) => ({
-      name: decodeURIComponent(names[i]!),
+      name: decodeURIComponent(paths[i]!.slice(beforeName.length, -1)),
       row: value === null ? undefined : rowOf(value),
     }))
   }
@@ -89,9 +93,9 @@ export function scannerOn(connected: () => Promise<Connection>, layout: Layout):
         () => scanWithScript(range, limit, maxBytes),
         () => scanWithoutScript(range, limit, maxBytes),
       ),
-    scanIndex: (range, limit) =>
+    scanIndex: (range, limit, likely) =>
       either(
-        () => entriesWithScript(range, limit),
+        () => entriesWithScript(range, limit, likely),
         () => entriesWithoutScript(range, limit),
       ),
   }
@@ -100,4 +104,8 @@ export function scannerOn(connected: () => Promise<Connection>, layout: Layout):
 function keyedRowOf({ namespace }: KeyRange, path: string, value: string): KeyedRow<string> {
   const { version, data } = rowOf(value)
   return { key: keyFromPathText(namespace, path), version, data }
+}
+
+function escaped(character: string): string {
+  return `%${character.charCodeAt(0).toString(16)}`
 }

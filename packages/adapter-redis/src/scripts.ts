@@ -123,22 +123,28 @@ return answer
 `)
 
 /**
- * KEYS: the index of the bookkeeping, and the values. ARGV: the length of what comes before the name in an entry's
- * path, and then the arguments of ZRANGE. It answers with the names, still escaped and with "!" between, and with the values
- * that they list.
+ * KEYS: the index of the bookkeeping, and the values. ARGV: the length of what comes before the name in an entry's path;
+ * what the path of a listed entity probably has before its last id; the same as it stands in an entry's path; and then the
+ * arguments of ZRANGE. It answers with the entries' paths, with spaces between, and with the values that they list.
  */
 export const SCAN_INDEX: Script = script(`
-local paths = redis.call('ZRANGE', KEYS[1], unpack(ARGV, 2))
+local paths = redis.call('ZRANGE', KEYS[1], unpack(ARGV, 4))
 if #paths == 0 then return { '', {} } end
--- The name holds a path, which is therefore escaped once more.
-local listed, start, unescaped = {}, ARGV[1] + 1, { ['%21'] = '!', ['%23'] = '#', ['%24'] = '$', ['%25'] = '%' }
+local listed, start, head, escapedHead, find, match = {}, ARGV[1] + 1, ARGV[2], ARGV[3], string.find, string.match
+local unescaped = { ['%21'] = '!', ['%23'] = '#', ['%24'] = '$', ['%25'] = '%' }
 for i = 1, #paths do
-  local name = string.sub(paths[i], start, -2)
-  local mark = string.find(name, '%23', 1, true)
-  local path = mark and string.match(name, '^.*%%21', mark + 3)
-  paths[i], listed[i] = name, path and string.gsub(path, '%%..', unescaped) or ''
+  local _, last = find(paths[i], escapedHead, start, true)
+  local id = last and match(paths[i], '^([^%%]+)%%21!$', last + 1)
+  if id then
+    listed[i] = head .. id .. '!'
+  else
+    -- The name holds a path, which is therefore escaped once more.
+    local mark = find(paths[i], '%23', start, true)
+    local path = mark and match(paths[i], '^.*%%21', mark + 3)
+    listed[i] = path and string.gsub(path, '%%..', unescaped) or ''
+  end
 end
-return { table.concat(paths, '!'), redis.call('HMGET', KEYS[2], unpack(listed)) }
+return { table.concat(paths, ' '), redis.call('HMGET', KEYS[2], unpack(listed)) }
 `)
 
 /** KEYS: one key. ARGV: a command that reads it, and the rest of that command's arguments. */

@@ -1,4 +1,4 @@
-import { createStore, Key } from '@keytree/key-core'
+import { createStore, Key, kind } from '@keytree/key-core'
 import { RECIPES, sandbox } from '@keytree/test-servers'
 import { describeOn, ownServer } from '@keytree/test-servers/vitest'
 import { Cluster, Redis } from 'ioredis'
@@ -23,6 +23,22 @@ describeOn('redis', () => {
     await store.put(KEY, { title: 'Hello' })
     await store.close()
     expect(await redis.hget(`${prefix}:{@}:values`, 'Post!#a7!')).toMatch(/^\S+ \{"title":"Hello"\}$/)
+  })
+
+  test('a page from an index takes one request, whatever the ids and the parents', async () => {
+    const { prefix, redis } = setUp()
+    const Post = kind('Post #1', { id: 'any', parent: ['root', 'self'], indexes: { byRank: ['rank'] } })
+    let requests = 0
+    const client = through((...input) => ++requests && redis.call(...input))
+    const store = createStore(redisAdapter({ client, prefix }), { kinds: [Post] })
+    const roots = [7, -7, 'é', 'a b%'].map((id) => Post.key(id))
+    const keys = [...roots, roots[0].child(Post, 8)]
+    await store.putMany(keys.map((key, i) => [key, { rank: i === 1 ? [1, 1.5] : i }]))
+    const page = () => store.page({ kind: Post, orderBy: { rank: 'asc' } })
+    // The first loads the script.
+    await page()
+    requests = 0
+    expect([(await page()).entries.map(({ key }) => key), requests]).toEqual([keys, 1])
   })
 
   test('no prefix sees another, whatever its characters', async () => {
