@@ -1,13 +1,14 @@
 import * as os from 'node:os'
 import { KeytreeError } from '@keytree/key-core'
 import { checkFormat, loadDriver, withDeadline } from '@keytree/key-core/adapter'
-import type { Collection, MongoClient, MongoClientOptions } from 'mongodb'
+import type { Collection, Db, MongoClient, MongoClientOptions } from 'mongodb'
 import { codeOf, isDenial, unavailable } from './failures.js'
 import { KindIndex } from './kind-index.js'
 import { type Entity, FORMAT, FORMAT_ID } from './layout.js'
 
 export interface Connection {
   readonly client: MongoClient
+  readonly db: Db
   readonly collection: Collection<Entity>
   readonly kindIndex: KindIndex
   /** False on a standalone server. */
@@ -93,6 +94,7 @@ export function setUp(
     const hasTransactions = 'setName' in hello || hello.msg === 'isdbgrid'
     return {
       client,
+      db,
       collection,
       kindIndex: new KindIndex(collection, create, warnings),
       hasTransactions,

@@ -37,8 +37,10 @@ export async function inSession<T>(
     // It must not be lent to another call, which the kill would then hit.
     if (mayBeRunning) session.serverSession.isDirty = true
     // Ending the session aborts a transaction that is still open.
-    const ending: Promise<unknown>[] = [session.endSession()]
-    if (mayBeRunning) ending.push(client.db('admin').command({ killSessions: [id] }))
-    await withDeadline(Promise.allSettled(ending), Math.min(timeout, MAX_GRACE)).catch(() => {})
+    const ended = session.endSession()
+    const ending = mayBeRunning
+      ? Promise.allSettled([ended, client.db('admin').command({ killSessions: [id] })])
+      : ended
+    await withDeadline<unknown>(ending, Math.min(timeout, MAX_GRACE)).catch(() => {})
   }
 }

@@ -6,6 +6,10 @@ import { brokenIndex, isIdClash, unavailable } from './failures.js'
 import { documentOf, type Entity, idOf, operationOf } from './layout.js'
 import type { Claim } from './line.js'
 import { inSession } from './requests.js'
+import { mostBytesOf } from './values.js'
+
+/** The server takes 16 MiB, with the command's other fields. */
+const MAX_COMMAND_BYTES = 15 * 2 ** 20
 
 /** One commit of the store's. */
 export interface Job extends Claim {
@@ -42,21 +46,9 @@ export function commitEach(connection: Connection, jobs: readonly Job[]): Promis
 /** Applies each job whose checks hold, in one transaction, and tells which did. */
 export async function transact(connection: Connection, jobs: readonly Job[]): Promise<boolean[]> {
   const { collection } = connection
-  if (jobs.every(looksNew)) {
-    const documents = jobs.flatMap(({ writes, written, version }) =>
-      writes.map(({ key, data }, i) => documentOf(written[i]!, key, version, data)),
-    )
-    try {
-      return await inTransaction(connection, true, async (session, answerTo) => {
-        await answerTo(collection.insertMany(documents, { session }))
-        return jobs.map(() => true)
-      })
-    } catch (error) {
-      if (!isIdClash((error as Error).cause)) throw error
-    }
-  }
+  if (jobs.every(looksNew) && (await insertAll(connection, jobs))) return jobs.map(() => true)
   const mayWrite = jobs.some(({ writes }) => writes.length > 0)
-  return inTransaction(connection, mayWrite, async (session, answerTo) => {
+  return inTransaction(connection, mayWrite, 'snapshot', async (session, answerTo) => {
     const ids = [...new Set(jobs.flatMap(dependenciesOf))]
     const options = { projection: { version: 1 }, batchSize: ids.length + 1, session }
     const found = ids.length > 0 ? await answerTo(collection.find({ _id: { $in: ids } }, options).toArray()) : []
@@ -66,6 +58,29 @@ export async function transact(connection: Connection, jobs: readonly Job[]): Pr
     if (writers.length > 0) await answerTo(collection.bulkWrite(guarded(writers, versions), { session }))
     return passed
   })
+}
+
+/**
+ * False if they are too large for one command, or if the server refuses a document. The driver's `insertMany` would
+ * serialize each twice, and takes a tenth of a small commit's time besides.
+ */
+async function insertAll(connection: Connection, jobs: readonly Job[]): Promise<boolean> {
+  const documents: Entity[] = []
+  let bytes = 0
+  for (const { writes, written, version } of jobs) {
+    for (const [i, { key, data }] of writes.entries()) {
+      documents.push(documentOf(written[i]!, key, version, data))
+      bytes += mostBytesOf(documents.at(-1))
+    }
+  }
+  if (bytes > MAX_COMMAND_BYTES) return false
+  const command = { insert: connection.collection.collectionName, documents }
+  // It reads nothing, so it need not wait for a snapshot.
+  const [isInserted] = await inTransaction(connection, true, 'local', async (session, answerTo) => {
+    const { n } = await answerTo(connection.db.command(command, { session, readPreference: 'primary' }))
+    return [Number(n) === documents.length]
+  })
+  return isInserted!
 }
 
 /** Whether inserts can do the job, and are likely to: it checks only that what it stores is absent, and has no guard. */
@@ -79,13 +94,18 @@ function looksNew({ checks, writes, written, dependencies }: Job): boolean {
 type Work = (session: ClientSession, answerTo: <T>(request: Promise<T>) => Promise<T>) => Promise<boolean[]>
 
 /** Commits if any job has passed. */
-function inTransaction(connection: Connection, mayWrite: boolean, work: Work): Promise<boolean[]> {
+function inTransaction(
+  connection: Connection,
+  mayWrite: boolean,
+  readConcern: 'snapshot' | 'local',
+  work: Work,
+): Promise<boolean[]> {
   const { collection } = connection
   return inSession(connection, async ({ session }, answerTo) => {
     let [committing, mayApply] = [false, false]
     try {
       session.startTransaction({
-        readConcern: 'snapshot',
+        readConcern,
         readPreference: 'primary',
         writeConcern: collection.writeConcern,
       })

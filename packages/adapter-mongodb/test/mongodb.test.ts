@@ -169,6 +169,27 @@ describeOn('mongodb', () => {
     ])
   })
 
+  test('new entities take one insert, and are stored all the same if they are too large for one command', async () => {
+    const { client, name, commands } = setUp()
+    const adapter = mongodbAdapter({ client, collection: name })
+    const insert = (keys, value) =>
+      adapter.commit(
+        keys.map((key) => ({ key, expected: false })),
+        keys.map((key) => ({ key, data: adapter.encode(value) })),
+      )
+    await insert([at(1), at(2)], 0)
+    commands.length = 0
+    expect(await insert([at(3), at(4)], 0)).toBe(true)
+    expect(commands.map((command) => Object.keys(command)[0])).toEqual(['insert', 'commitTransaction'])
+    expect([await insert([at(5), at(4)], 1), await adapter.exists([at(5)])]).toEqual([false, [false]])
+    // The names of an array's elements take most of its room.
+    const large = [6, 7, 8].map(at)
+    expect([await insert(large, Array(800_000).fill(true)), await adapter.exists(large)]).toEqual([
+      true,
+      [true, true, true],
+    ])
+  })
+
   test("a unique index of the caller's own refuses a write with its name", async () => {
     const { store, collection } = setUp()
     const value = { email: 'a@example.com' }
