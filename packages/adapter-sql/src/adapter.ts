@@ -57,7 +57,7 @@ export function sqlAdapter(dialect: Dialect, { create, warnings }: Settings): Ad
     async read(keys) {
       if (keys.length > 1)
         return (await run(() => dialect.lookUp(keys, ['version', 'value']))).map((row) => row && rowOf(row))
-      const [row] = await run(() => rowsOf({ sql: selectOne, parameters: [idOf(keys[0]!)] }))
+      const [row] = await run(() => rowsOf({ sql: selectOne, parameters: [idOf(keys[0]!)], isFrequent: true }))
       return [row && rowOf(row)]
     },
     exists: (keys) => run(() => dialect.exists(keys)),

@@ -9,6 +9,8 @@ export interface Statement {
   readonly parameters: readonly Parameter[]
   /** Set where the best plan depends on the parameters, so that one which is kept might be a bad one. */
   readonly needsOwnPlan?: boolean | undefined
+  /** Set for the few texts that most calls use, which are worth preparing even where a server allows only so many. */
+  readonly isFrequent?: boolean
 }
 
 /** A result's rows, by column name. A statement that returns none gives only `changes`. */
@@ -63,6 +65,12 @@ export interface IndexScan {
   readonly maxBytes: number
 }
 
+export interface Listed {
+  readonly names: readonly string[]
+  /** For each entry, the version of its entity, a space and the value; or nothing. A damaged value may count as several. */
+  readonly entities: readonly string[]
+}
+
 /** What differs between databases. In the statements that the adapter writes itself, `?` marks a parameter. */
 export interface Dialect {
   readonly manifest: Manifest
@@ -90,12 +98,10 @@ export interface Dialect {
   /** A row, or `undefined`, for each key by position, all from one snapshot. */
   lookUp(keys: readonly Key[], columns: Columns): Program<(Record<string, unknown> | undefined)[]>
   /**
-   * Selects the entries in one row or more. `names` has their names, and `entities` has for each the version
-   * of its entity, a space and the value; or nothing. The character 1 stands between items. Where a name does not end in
-   * the mark and a plain id, the entity may be any, but the statement must not fail. It is left out where a second
-   * request costs less than that.
+   * The entries, with their entities. Where a name does not end in the mark and a plain id, the entity may be any, but
+   * nothing may fail. It gives `undefined` if this database cannot do it.
    */
-  scanIndex?(scan: IndexScan): Statement
+  scanIndex(scan: IndexScan): Program<Listed | undefined>
   /** Reads an index alone. */
   exists(keys: readonly Key[]): Program<boolean[]>
   upsert(entities: readonly Entity[]): Program<void>

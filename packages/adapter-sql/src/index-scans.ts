@@ -1,14 +1,6 @@
-import {
-  type IndexRow,
-  type KeyRange,
-  packedBounds,
-  packedText,
-  pathText,
-  type Row,
-  type Siblings,
-} from '@keytree/key-core/adapter'
+import { type IndexRow, type KeyRange, packedText, pathText, type Row, type Siblings } from '@keytree/key-core/adapter'
 import type { Dialect, Program } from './dialect.js'
-import { bytesOf } from './layout.js'
+import { boundsOf, bytesOf } from './layout.js'
 import { idsIn } from './queries.js'
 
 // An index entry names its entity by path text, and the table has packed keys. To turn a whole path from one into the
@@ -29,16 +21,24 @@ export function* indexRows(
 ): Program<IndexRow<string>[]> {
   // A name has no zero byte to escape. It stands between a byte for its type and a zero.
   const beforeName = packedText(range.ancestor!.child(range.kind!)).length + 1
-  if (!likely || !dialect.scanIndex) {
-    return yield* idsIn(dialect, range, limit, (bytes, start, end) => ({
-      name: bytes.toString('utf8', start + beforeName, end - 1),
-      row: undefined,
-    }))
-  }
-  const { key: place, hasNames } = likely
+  const rows = likely && (yield* withEntities(dialect, range, limit, likely, beforeName))
+  if (rows) return rows
+  return yield* idsIn(dialect, range, limit, (bytes, start, end) => ({
+    name: bytes.toString('utf8', start + beforeName, end - 1),
+    row: undefined,
+  }))
+}
+
+function* withEntities(
+  dialect: Dialect,
+  range: KeyRange,
+  limit: number,
+  { key: place, hasNames }: Siblings,
+  beforeName: number,
+): Program<IndexRow<string>[] | undefined> {
   const mark = `#${pathText(place)}${hasNames ? '$' : '#'}`
-  const { start, end } = packedBounds(range)
-  const { rows } = yield dialect.scanIndex({
+  const { start, end } = boundsOf(range)
+  const listed = yield* dialect.scanIndex({
     start,
     end,
     reverse: range.reverse,
@@ -49,27 +49,19 @@ export function* indexRows(
     hasNames,
     maxBytes: MAX_VALUE_BYTES,
   })
-  const entries: IndexRow<string>[] = []
-  for (const row of rows) {
-    const [names, entities] = [itemsIn(row.names), itemsIn(row.entities)]
-    for (const [i, name] of names.entries()) {
-      // Only a damaged value can have the separator in it.
-      const isListed =
-        entities.length === names.length && endsInPlainId(name, mark, hasNames ? PLAIN_NAME : PLAIN_NUMBER)
-      entries.push({ name, row: isListed ? rowIn(entities[i]!) : undefined })
-    }
-  }
-  return entries
-}
-
-function itemsIn(column: unknown): string[] {
-  return column === null ? [] : String(column).split('\x01')
+  if (!listed) return undefined
+  const { names, entities } = listed
+  const plainId = hasNames ? PLAIN_NAME : PLAIN_NUMBER
+  return names.map((name, i) => {
+    const isListed = entities.length === names.length && endsInPlainId(name, mark, plainId)
+    return { name, row: isListed ? rowIn(entities[i]!) : undefined }
+  })
 }
 
 function endsInPlainId(name: string, mark: string, id: RegExp): boolean {
   const at = name.indexOf('#')
   id.lastIndex = at + mark.length
-  return name.startsWith(mark, at) && id.test(name)
+  return name.slice(at, id.lastIndex) === mark && id.test(name)
 }
 
 function rowIn(entity: string): Row<string> | undefined {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { type Key, KeytreeError } from '@keytree/key-core'
-import { packedText } from '@keytree/key-core/adapter'
+import { type KeyRange, packedBounds, packedText } from '@keytree/key-core/adapter'
 
 /** One row of the table. */
 export interface Entity {
@@ -33,6 +33,13 @@ export function bytesOf(text: string): Buffer {
 /** Drivers take a Buffer from Node's pool several times faster than a small array of its own. */
 export function idOf(key: Key): Buffer {
   return bytesOf(packedText(key))
+}
+
+/** The `packedBounds` of a range. Those of a part of an index are long, and are made in Node's pool. */
+export function boundsOf(range: KeyRange): { start: Uint8Array; end: Uint8Array } {
+  const { start, startExclusive, end } = range
+  if (!start || !end) return packedBounds(range)
+  return { start: bytesOf(packedText(start) + (startExclusive ? '\0' : '')), end: idOf(end) }
 }
 
 export function entityOf(key: Key, version: string, value: string): Entity {

@@ -1,18 +1,16 @@
 import type { Key } from '@keytree/key-core'
-import {
-  BOOKKEEPING,
-  type KeyedRow,
-  type KeyRange,
-  keyFromPacked,
-  packedBounds,
-  type Row,
-} from '@keytree/key-core/adapter'
+import { BOOKKEEPING, type KeyedRow, type KeyRange, keyFromPacked, type Row } from '@keytree/key-core/adapter'
 import { pack } from '@keytree/key-core/tuple'
 import type { Dialect, Parameter, Program, Result, Statement } from './dialect.js'
-import { kindColumn } from './layout.js'
+import { boundsOf, kindColumn } from './layout.js'
 
 export function* rowsOf(statement: Statement): Program<Result['rows']> {
   return (yield statement).rows
+}
+
+/** The items of an aggregate that has the character 1 between them. No name has that, and no sound value. */
+export function itemsIn(column: unknown): string[] {
+  return column === null ? [] : String(column).split('\x01')
 }
 
 /** Puts each row where its `position` column says. */
@@ -73,7 +71,7 @@ export function countRange(dialect: Dialect, range: KeyRange, limit: number): St
 }
 
 export function fromRange(dialect: Dialect, range: KeyRange, table: string): Statement {
-  const { start, end } = packedBounds(range)
+  const { start, end } = boundsOf(range)
   if (range.kind === undefined) return { sql: `FROM ${table} WHERE id >= ? AND id < ?`, parameters: [start, end] }
   return {
     sql: `FROM ${dialect.tableByKind} WHERE kind = ? AND id >= ? AND id < ?`,

@@ -1,6 +1,6 @@
-import { createStore, Key } from '@keytree/key-core'
-import { sandbox } from '@keytree/test-servers'
-import { describeOn } from '@keytree/test-servers/vitest'
+import { createStore, Key, kind } from '@keytree/key-core'
+import { RECIPES, sandbox } from '@keytree/test-servers'
+import { describeOn, ownServer } from '@keytree/test-servers/vitest'
 import { createPool } from 'mysql2'
 import { expect, onTestFinished, test } from 'vitest'
 import { mysqlAdapter, mysqlSchema } from '../src/mysql/index.js'
@@ -34,6 +34,24 @@ function watched(pool, before) {
       return { query, release: () => connection.release(), destroy: () => connection.destroy() }
     },
   }
+}
+
+const Note = kind('Note', { id: 'name', unique: { text: ['text'] }, indexes: { byRank: ['rank'] } })
+
+/** Makes each call whose statement is prepared, with text that a wrong character set or a wrong quote would spoil. */
+async function expectFrequentCallsToWork(store, round = 0) {
+  const text = (rank) => `😀é\\'); DROP TABLE x; -- ? ${rank}`
+  const entries = Array.from({ length: 12 }, (_, i) => 12 * round + i).map((rank) => ({
+    key: Note.key(`é\\'${rank}`),
+    value: { rank, text: text(rank) },
+  }))
+  for (const { key, value } of entries) await store.put(key, value)
+  expect((await store.page({ kind: Note, where: { rank: { gte: 12 * round } } })).entries).toMatchObject(entries)
+  const key = Key.of(text(round), text(round))
+  await store.insert(key, text(1))
+  expect(await store.update(key, (old) => old + text(2))).toBe(text(1) + text(2))
+  await store.put(key, (await store.get(key)) + text(3))
+  expect(await store.get(key)).toBe(text(1) + text(2) + text(3))
 }
 
 describeOn('mysql', () => {
@@ -86,6 +104,35 @@ describeOn('mysql', () => {
     const text = "😀\\'); DROP TABLE x; -- ?"
     await store.put(Key.of(text, text), text)
     expect((await store.page()).entries).toMatchObject([{ key: Key.of(text, text), value: text }])
+  })
+
+  test("text stays data whatever the url's character set and shape of rows", async () => {
+    const { url, table } = setUp()
+    const odd = `${url}?charset=latin1&rowsAsArray=true&nestTables=true&typeCast=false&namedPlaceholders=true`
+    await using store = createStore(mysqlAdapter({ url: odd, table }), { kinds: [Note] })
+    await expectFrequentCallsToWork(store)
+    await using plain = createStore(mysqlAdapter({ url, table }), { kinds: [Note] })
+    expect(await plain.page()).toEqual(await store.page())
+  })
+
+  test('a few statements are prepared, and calls go on where the server allows no more', async (context) => {
+    const { url } = await ownServer(context, RECIPES.mysql)
+    const admin = createPool({ uri: url }).promise()
+    onTestFinished(() => admin.end())
+    const status = async (name) => Number((await admin.query(`SHOW GLOBAL STATUS LIKE '${name}'`))[0][0].Value)
+    const open = () => createStore(mysqlAdapter({ url, poolSize: 1 }), { kinds: [Note] })
+    await using busy = open()
+    await expectFrequentCallsToWork(busy)
+    const [prepared, executed] = [await status('Prepared_stmt_count'), await status('Com_stmt_execute')]
+    await expectFrequentCallsToWork(busy, 1)
+    expect(await status('Prepared_stmt_count')).toBe(prepared)
+    expect(await status('Com_stmt_execute')).toBeGreaterThan(executed + 12)
+
+    await using started = open()
+    await started.has(KEY)
+    await admin.query('SET GLOBAL max_prepared_stmt_count = 0')
+    await using late = open()
+    for (const [i, store] of [started, late].entries()) await expectFrequentCallsToWork(store, 2 + i)
   })
 
   test('connections without autocommit are refused', async () => {

@@ -49,11 +49,11 @@ export async function expectOneRequestForAPage(watch) {
   const adapter = watch(() => count++)
   const store = createStore(adapter, { kinds: [Blog, Post] }).namespace('tenant')
   const blogs = ['a', 'ada@example.com', 'é\\😀'].map((name) => Blog.key(name))
-  const posts = [7, 300, 4096, 2 ** 52].map((id) => blogs[2].child(Post, id))
+  const posts = [7, 300, 4096, 2 ** 16, 2 ** 32 - 1, 2 ** 52, 10n ** 18n - 1n].map((id) => blogs[2].child(Post, id))
   await store.putMany([...blogs, ...posts].map((key, rank) => [key, { rank }]))
   for (const [range, ranks] of [
     [{ kind: Blog }, [0, 1, 2]],
-    [{ kind: Post, ancestor: blogs[2], reverse: true }, [6, 5, 4, 3]],
+    [{ kind: Post, ancestor: blogs[2], reverse: true }, [9, 8, 7, 6, 5, 4, 3]],
   ]) {
     count = 0
     const { entries } = await store.page({ ...range, orderBy: { rank: 'asc' } })

@@ -3,12 +3,12 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { createStore, Key } from '@keytree/key-core'
+import { createStore, Key, kind } from '@keytree/key-core'
 import Database from 'better-sqlite3'
 import Libsql from 'libsql'
 import { beforeEach, expect, test } from 'vitest'
 import { sqliteAdapter } from '../src/sqlite/index.js'
-import { expectEveryCommitToBeJudged } from './scenarios.js'
+import { expectEveryCommitToBeJudged, expectOneRequestForAPage } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 let path = ''
@@ -77,6 +77,23 @@ test('existence checks and key scans read an index alone', async () => {
       expect.stringMatching(/^SEARCH \w+ USING COVERING INDEX/),
     ])
   }
+})
+
+test('a page of siblings from an index takes one statement', async () => {
+  await expectOneRequestForAPage((verbose) => {
+    const client = new Database(path, { verbose: (sql) => sql.startsWith('SELECT') && verbose() })
+    return sqliteAdapter({ client })
+  })
+})
+
+test('pages are right in a database whose text is UTF-16', async () => {
+  const Tag = kind('Tag', { id: 'any', indexes: { byRank: ['rank'] } })
+  const client = new Database(path).exec("PRAGMA encoding = 'UTF-16le'")
+  const store = createStore(sqliteAdapter({ client }), { kinds: [Tag] })
+  const entries = [1, 300, 'é😀'].map((id, rank) => ({ key: Tag.key(id), value: { rank, id } }))
+  await store.putMany(entries.map(({ key, value }) => [key, value]))
+  expect((await store.find(Tag, 'byRank').page()).entries).toMatchObject(entries)
+  expect(client.pragma('encoding', { simple: true })).toBe('UTF-16le')
 })
 
 test('a lock is waited for without stopping the event loop, up to the timeout', async () => {

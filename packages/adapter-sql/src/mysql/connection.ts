@@ -2,11 +2,11 @@ import type { Socket } from 'node:net'
 import { KeytreeError } from '@keytree/key-core'
 import { loadDriver } from '@keytree/key-core/adapter'
 import type { Pool as DriverPool, PoolOptions } from 'mysql2/promise'
-import type { Parameter, Result } from '../dialect.js'
-import { COLUMN_COUNT } from '../layout.js'
+import type { Result, Statement } from '../dialect.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, hangUp, killQuery } from './cancel.js'
-import { MAX_HEX_BYTES } from './dialect.js'
+import { filledIn } from './parameters.js'
+import { Sender, type Sent } from './prepared.js'
 import type { Address } from './url.js'
 
 interface PromisePool {
@@ -66,12 +66,15 @@ export async function openPool(
   // Set afterwards, since a version of the driver that needs no such option complains of it.
   const settings = (driver.pool.config as { connectionConfig: Record<string, unknown> }).connectionConfig
   if (trustsKey) settings.allowPublicKeyRetrieval = true
+  // Rows come in one shape, whatever the url says.
+  Object.assign(settings, { rowsAsArray: false, nestTables: false, typeCast: true })
 
   // A client that vanishes in mid-transaction must not keep its locks. MariaDB has a limit for that. MySQL has only
   // one for all idleness, so a connection that may be near it is not used again.
   const seconds = secondsIn(3 * timeout)
   const limit = `SET SESSION /*M! idle_transaction_timeout = ${seconds} */ /*!50700 wait_timeout = ${seconds} */`
   const idleSince = new WeakMap<Core, number>()
+  const sender = new Sender()
 
   async function acquire(): Promise<Session> {
     const lent = await borrow(driver).catch((error: { code?: string }) => {
@@ -80,14 +83,19 @@ export async function openPool(
       return borrow(driver)
     })
     const core = coreOf(lent)
-    const session = sessionOn(lent)
+    const session = sessionOn(lent, (statement) => sender.send(lent, statement))
     const since = idleSince.get(core)
     if (since === undefined) {
-      await lent.query({ sql: limit }).catch((error: unknown) => {
-        if (verdict(error) !== 'broken') return warnings.add(UNBOUNDED)
+      const isBreak = (error: unknown) => verdict(error) === 'broken'
+      try {
+        await lent
+          .query(limit)
+          .catch((error: unknown) => (isBreak(error) ? Promise.reject(error) : warnings.add(UNBOUNDED)))
+        await sender.probe(lent, isBreak)
+      } catch (error) {
         session.destroy()
         throw error
-      })
+      }
     } else if (performance.now() - since > 0.7 * 1000 * seconds) {
       session.destroy()
       return acquire()
@@ -113,7 +121,13 @@ export function poolOf(client: MysqlClient, timeout: number): Pool {
     name: 'MySQL',
     // Any level from READ COMMITTED up will do: a transaction first reads once it holds all its locks.
     begin: 'START TRANSACTION',
-    acquire: async () => Object.assign(sessionOn(await borrow(pool)), { prelude, postlude }),
+    async acquire() {
+      const lent = await borrow(pool)
+      return Object.assign(
+        sessionOn(lent, (statement) => sendInOneShape(lent, statement)),
+        { prelude, postlude },
+      )
+    },
     size: () => (pool as { pool?: { _allConnections?: { length: number } } }).pool?._allConnections?.length ?? 10,
     verdict,
     isLasting(error) {
@@ -124,31 +138,37 @@ export function poolOf(client: MysqlClient, timeout: number): Pool {
   }
 }
 
-function borrow(pool: PromisePool): Promise<Lent> {
+function borrow<Own extends Lent>(pool: { getConnection(): Promise<Own> }): Promise<Own> {
   return pool.getConnection().catch((cause: { code?: string }) => {
     if (cause.code !== 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED') throw cause
     throw new KeytreeError('UNAVAILABLE', SIGN_IN, { cause, retryable: false })
   })
 }
 
-function sessionOn(lent: Lent): Session {
+/** Rows come in one shape, whatever the settings of the caller's pool. */
+function sendInOneShape(lent: Lent, statement: Statement): Sent {
+  const { config } = coreOf(lent)
+  const typeCast = config && typeof config.typeCast !== 'function' ? true : uncast
+  const options = { sql: filledIn(statement), rowsAsArray: false, nestTables: false, typeCast }
+  return { head: options.sql, answer: lent.query(options) }
+}
+
+function sessionOn(lent: Lent, send: (statement: Statement) => Sent): Session {
   const core = coreOf(lent)
-  const typeCast = core.config && typeof core.config.typeCast !== 'function' ? true : uncast
-  let text = ''
+  let head = ''
   let status = 0
   return {
-    async execute({ sql, parameters }) {
-      text = parameters.length === 0 ? sql : filledIn(sql, parameters)
-      // Rows come in one shape, whatever the pool's own settings.
-      const options = { sql: text, rowsAsArray: false, nestTables: false, typeCast }
-      const [answer] = await lent.query(options)
+    async execute(statement) {
+      const sent = send(statement)
+      head = sent.head
+      const [answer] = await sent.answer
       if (Array.isArray(answer)) return { rows: answer as Result['rows'], changes: 0 }
       const { affectedRows, serverStatus } = answer as { affectedRows: number; serverStatus: number }
       status = serverStatus
       return { rows: [], changes: affectedRows }
     },
     inTransaction: () => (status & IN_TRANSACTION) !== 0,
-    cancel: (timeout) => killQuery(core, text, timeout),
+    cancel: (timeout) => killQuery(core, head, timeout),
     release: () => lent.release(),
     destroy: () => hangUp(lent, core.stream),
   }
@@ -167,30 +187,4 @@ function verdict(error: unknown): ReturnType<Pool['verdict']> {
 
 function secondsIn(milliseconds: number): number {
   return Math.min(Math.ceil(milliseconds / 1000), MAX_SECONDS)
-}
-
-/** Rows often share their kind and their version, so a field that is that of the row above is not encoded again. */
-function filledIn(sql: string, parameters: readonly Parameter[]): string {
-  const literals: string[] = []
-  let [text, at] = ['', 0]
-  for (const [i, parameter] of parameters.entries()) {
-    const isRepeat = i >= COLUMN_COUNT && parameter === parameters[i - COLUMN_COUNT]
-    literals.push(isRepeat ? literals[i - COLUMN_COUNT]! : literal(parameter))
-    const mark = sql.indexOf('?', at)
-    text += sql.slice(at, mark) + literals[i]!
-    at = mark + 1
-  }
-  return text + sql.slice(at)
-}
-
-/**
- * Data goes into a statement as hexadecimal or base64, which no SQL mode or character set can misread. The driver's
- * own escaping is unsafe under NO_BACKSLASH_ESCAPES, and a prepared statement for each size of batch would use up
- * the server's allowance of them.
- */
-function literal(parameter: Parameter): string {
-  if (typeof parameter === 'number') return `${parameter}`
-  const bytes = Buffer.isBuffer(parameter) ? parameter : Buffer.from(parameter)
-  const isLong = typeof parameter === 'string' && bytes.length > MAX_HEX_BYTES
-  return isLong ? `FROM_BASE64('${bytes.toString('base64')}')` : `x'${bytes.toString('hex')}'`
 }

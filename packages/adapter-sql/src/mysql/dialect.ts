@@ -1,16 +1,17 @@
 import type { Key } from '@keytree/key-core'
 import { packedText } from '@keytree/key-core/adapter'
-import type { Connection, Dialect, Program, Result, Statement } from '../dialect.js'
+import type { Connection, Dialect, Program, Result } from '../dialect.js'
 import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf, kindColumn } from '../layout.js'
 import { indexScanOn } from './index-scan.js'
+import { MAX_HEX_BYTES } from './parameters.js'
 
 /** Under MariaDB's default `max_allowed_packet`, 16 MiB, with room for base64. A plain batch never reaches it. */
 const MAX_STATEMENT_BYTES = 11 * 2 ** 20
 /** A longer IN list makes MariaDB build a temporary table, and in the end makes MySQL give up the index. */
 const MAX_LIST = 999
 const MAX_VERSION_BYTES = 32
-/** Longer text is sent as base64, which is shorter, but costs the server a function call. */
-export const MAX_HEX_BYTES = 1024
+/** A new entity seldom has more rows than this, with its entries. Each number of rows is a statement to prepare. */
+const MAX_FREQUENT_ROWS = 10
 
 /** The value is text, since MySQL's JSON type would rewrite its numbers and reorder its properties. */
 export function schema(name: string): string[] {
@@ -32,11 +33,12 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
   const tableByKind = `${table} FORCE INDEX (by_kind)`
   // As bytes, a value does not pass through the connection's character set.
   const value = 'CAST(value AS BINARY)'
+  const insertTexts: string[] = []
 
   function* insertAll(entities: readonly Entity[], onDuplicate: string): Program<void> {
     for (const part of bySize(entities)) {
-      const { sql, parameters } = values(part)
-      yield { sql: `INSERT INTO ${table} ${sql} ON DUPLICATE KEY UPDATE ${onDuplicate}`, parameters }
+      const sql = `INSERT INTO ${table} ${valuesText(part)} ON DUPLICATE KEY UPDATE ${onDuplicate}`
+      yield { sql, parameters: fieldsOf(part), isFrequent: part.length === 1 }
     }
   }
 
@@ -85,13 +87,13 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
     upsert: (entities) => insertAll(entities, 'version = VALUES(version), value = VALUES(value)'),
 
     *insert(entity) {
-      const { sql, parameters } = values([entity])
-      return (yield { sql: `INSERT IGNORE INTO ${table} ${sql}`, parameters }).changes === 1
+      const sql = `INSERT IGNORE INTO ${table} ${valuesText([entity])}`
+      return (yield { sql, parameters: fieldsOf([entity]), isFrequent: true }).changes === 1
     },
 
     *replace({ id, version, value }, expected) {
       const sql = `UPDATE ${table} SET version = ?, value = ? WHERE id = ? AND version = ?`
-      return (yield { sql, parameters: [version, value, bytesOf(id), expected] }).changes === 1
+      return (yield { sql, parameters: [version, value, bytesOf(id), expected], isFrequent: true }).changes === 1
     },
 
     *remove(keys) {
@@ -104,8 +106,10 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
     putAll: {
       statements(rows, looksNew) {
         if (!looksNew || bySize(rows).length > 1) return undefined
-        const { sql, parameters } = values(rows)
-        return [{ sql: `INSERT INTO ${table} ${sql}`, parameters }]
+        const isFrequent = rows.length <= MAX_FREQUENT_ROWS
+        const sql = (isFrequent && insertTexts[rows.length]) || `INSERT INTO ${table} ${valuesText(rows)}`
+        if (isFrequent) insertTexts[rows.length] = sql
+        return [{ sql, parameters: fieldsOf(rows), isFrequent }]
       },
       isMismatch: (cause) => (cause as { errno?: number } | undefined)?.errno === 1062,
     },
@@ -119,10 +123,9 @@ export function mysqlDialect(name: string, connect: () => Promise<Connection>): 
       const holds = "VALUES(version) IN (?, CONCAT('=', version))"
       const update = `value = IF(${holds}, VALUES(value), value), version = IF(${holds}, ?, version)`
       for (const part of bySize(proposed)) {
-        const { sql, parameters } = values(part)
         const { changes } = yield {
-          sql: `INSERT INTO ${table} ${sql} ON DUPLICATE KEY UPDATE ${update}`,
-          parameters: [...parameters, spare, spare, spare],
+          sql: `INSERT INTO ${table} ${valuesText(part)} ON DUPLICATE KEY UPDATE ${update}`,
+          parameters: [...fieldsOf(part), spare, spare, spare],
         }
         if (changes !== 2 * part.length) return false
       }
@@ -144,8 +147,8 @@ function marks(items: readonly unknown[]): string {
   return `${'?,'.repeat(items.length - 1)}?`
 }
 
-function values(entities: readonly Entity[]): Statement {
-  return { sql: `(${COLUMNS}) VALUES ${entities.map(() => '(?,?,?,?,?)')}`, parameters: fieldsOf(entities) }
+function valuesText(entities: readonly Entity[]): string {
+  return `(${COLUMNS}) VALUES ${entities.map(() => '(?,?,?,?,?)')}`
 }
 
 function bySize(entities: readonly Entity[]): Entity[][] {

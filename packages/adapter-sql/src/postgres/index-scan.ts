@@ -1,16 +1,19 @@
-import type { IndexScan, Statement } from '../dialect.js'
+import type { Dialect } from '../dialect.js'
+import { itemsIn } from '../queries.js'
 
 /** To plan this statement takes longer than to run it. It is written so that the server keeps one plan for all pages. */
-export function indexScanOn(table: string): (scan: IndexScan) => Statement {
+export function indexScanOn(table: string): Dialect['scanIndex'] {
   const texts = new Map<string, string>()
-  return ({ start, end, reverse, limit, nameStart, mark, head, hasNames, maxBytes }) => {
+  return function* ({ start, end, reverse, limit, nameStart, mark, head, hasNames, maxBytes }) {
     // With no limit that it can see, the planner would expect so many rows of a large table that it compiled the statement.
     const most = 2 ** Math.ceil(Math.log2(limit))
     const shape = `${reverse} ${hasNames} ${most}`
     if (!texts.has(shape)) texts.set(shape, textOf(table, `ORDER BY id ${reverse ? 'DESC' : 'ASC'}`, hasNames, most))
     // Digits come after a letter that counts them.
     const skipped = mark.length + (hasNames ? 0 : 1)
-    return { sql: texts.get(shape)!, parameters: [nameStart, start, end, mark, skipped, limit, head, maxBytes] }
+    const parameters = [nameStart, start, end, mark, skipped, limit, head, maxBytes]
+    const { rows } = yield { sql: texts.get(shape)!, parameters }
+    return { names: itemsIn(rows[0]!.names), entities: itemsIn(rows[0]!.entities) }
   }
 }
 

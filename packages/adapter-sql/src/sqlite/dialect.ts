@@ -2,6 +2,7 @@ import type { Key } from '@keytree/key-core'
 import type { Connection, Dialect, Parameter, Statement } from '../dialect.js'
 import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf } from '../layout.js'
 import { byPosition, flagsAt } from '../queries.js'
+import { indexScanOn } from './index-scan.js'
 
 /** The most rows to a statement. One of each size is kept prepared. */
 const ROWS = 25
@@ -56,6 +57,8 @@ export function sqliteDialect(name: string, connect: () => Promise<Connection>):
       const sql = `SELECT wanted.key AS position, ${columns.map((column) => `found.${column}`)} ${probes}`
       return byPosition(keys.length, (yield { sql, parameters: probesFor(keys) }).rows)
     },
+
+    scanIndex: indexScanOn(table),
 
     *exists(keys) {
       const { rows } = yield {
