@@ -24,6 +24,7 @@ import { page } from './pages.js'
 import { count, KEYS_ONLY, scan } from './queries.js'
 import { searchesFor } from './searches.js'
 import { found, type Place } from './streams.js'
+import { takesUnions, unionOf } from './unions.js'
 import { fromProperties, toProperties } from './values.js'
 
 export interface Settings extends Layout {
@@ -101,11 +102,18 @@ export function adapterOn(connect: () => Promise<Connection>, settings: Settings
       const { results, more } = await page(await connection.get(), range, limit, maxBytes)
       return { rows: results.map(keyedRowOf), more }
     },
-    select: (selection) =>
-      searchesFor(settings, selection)?.map((search) => async (cursor, limit) => {
-        const batch = await found(await connection.get(), search, cursor as Place | undefined, limit)
+    select(selection) {
+      const searches = searchesFor(settings, selection)
+      const union = searches && unionOf(searches)
+      return searches?.map((search, i) => async (cursor, limit) => {
+        const opened = await connection.get()
+        // The first stream then gives all.
+        const isUnited = union !== undefined && (await takesUnions(opened))
+        if (isUnited && i > 0) return { rows: [], cursor: undefined }
+        const batch = await found(opened, isUnited ? union : search, cursor as Place | undefined, limit)
         return batch && { rows: batch.results.map(keyedRowOf), cursor: batch.next }
-      }),
+      })
+    },
   })
 }
 

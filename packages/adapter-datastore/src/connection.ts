@@ -22,6 +22,7 @@ export interface Connection {
     checksByWriting?: boolean
     lacksAggregations?: boolean
     lacksInFilter?: boolean
+    takesUnions?: Promise<boolean> | undefined
     emulator?: Promise<Emulator | undefined> | undefined
     /** By kind, the size of the largest entity in the last batch of a scan. */
     readonly entityBytes: Map<string | undefined, number>

@@ -4,7 +4,7 @@ import type { Connection } from './connection.js'
 import { answered, refusal, refuse } from './errors.js'
 import { type Home, partitionOf, toKeyMessage } from './keys.js'
 import type { EntityResult, Responses, ValueMessage } from './messages.js'
-import type { Search } from './searches.js'
+import type { Equalities, Search } from './searches.js'
 
 const KEY = { name: '__key__' }
 const MAX_LIMIT = 2 ** 31 - 1
@@ -16,7 +16,7 @@ export function condition(op: string, value: ValueMessage, name: string = KEY.na
 }
 
 export function queryOf(home: Home, search: Search): object {
-  const { kind, ancestor, start, startExclusive, end, reverse, equalities = [], sort } = search
+  const { kind, ancestor, start, startExclusive, end, reverse, equalities = [], anyOf, sort } = search
   const bounds = {
     HAS_ANCESTOR: ancestor,
     GREATER_THAN: startExclusive ? start : undefined,
@@ -26,19 +26,34 @@ export function queryOf(home: Home, search: Search): object {
   const filters = Object.entries(bounds).flatMap(([op, key]) =>
     key ? [condition(op, { keyValue: toKeyMessage(home, key) })] : [],
   )
-  for (const { name, value } of equalities) filters.push(condition('EQUAL', value, name))
+  filters.push(...conditionsOf(equalities))
+  if (anyOf)
+    filters.push(
+      joined(
+        'OR',
+        anyOf.map((each) => joined('AND', conditionsOf(each))!),
+      )!,
+    )
   for (const [op, edge] of Object.entries({ GREATER_THAN: sort?.lower, LESS_THAN: sort?.upper })) {
     if (edge) filters.push(condition(edge.isInclusive ? `${op}_OR_EQUAL` : op, edge.value, sort!.name))
   }
   const sorts = [...(sort ? [sort] : []), { ...KEY, isDescending: reverse }]
   return {
     kind: kind === undefined ? [] : [{ name: kind }],
-    filter: filters.length > 1 ? { compositeFilter: { op: 'AND', filters } } : filters[0],
+    filter: joined('AND', filters),
     order: sorts.map(({ name, isDescending }) => ({
       property: { name },
       direction: isDescending ? 'DESCENDING' : 'ASCENDING',
     })),
   }
+}
+
+function conditionsOf(equalities: Equalities): object[] {
+  return equalities.map(({ name, value }) => condition('EQUAL', value, name))
+}
+
+function joined(op: 'AND' | 'OR', filters: readonly object[]): object | undefined {
+  return filters.length > 1 ? { compositeFilter: { op, filters } } : filters[0]
 }
 
 /** The batches of a query. One may end early, and emulators never say that there are no more. */

@@ -8,9 +8,13 @@ import { type Edge, runsOf } from './segments.js'
 import { isLocalKey, isSearchable, spellingsOf } from './spellings.js'
 import { storedName } from './values.js'
 
+export type Equalities = readonly { readonly name: string; readonly value: ValueMessage }[]
+
 /** One query of Datastore's indexes, by the names that they have. */
 export interface Search extends KeyRange {
-  readonly equalities?: readonly { readonly name: string; readonly value: ValueMessage }[]
+  readonly equalities?: Equalities
+  /** One of these must hold too. */
+  readonly anyOf?: readonly Equalities[]
   readonly sort?:
     | { readonly name: string; readonly isDescending: boolean; readonly lower: Edge; readonly upper: Edge | undefined }
     | undefined
@@ -32,7 +36,7 @@ export function searchesFor(layout: Pick<Layout, 'home' | 'unindexed'>, selectio
   if (bounds.some((value) => value instanceof Key && !isLocalKey(value, namespace))) return undefined
 
   const nameOf = (path: string, isWrapped: boolean) => (isWrapped ? path + WRAPPED : path)
-  let combinations: NonNullable<Search['equalities']>[] = [[]]
+  let combinations: Equalities[] = [[]]
   for (const { path, value: field } of equalities) {
     combinations = spellingsOf(home, namespace, field).flatMap(({ isWrapped, value }) =>
       combinations.map((others) => [...others, { name: nameOf(path, isWrapped), value }]),
@@ -61,8 +65,8 @@ function isIndexed(path: string, unindexed: (path: string) => boolean): boolean 
   )
 }
 
-export function namesIn({ equalities = [], sort }: Search): string[] {
-  return [...equalities, ...(sort ? [sort] : [])].map(({ name }) => name)
+export function namesIn({ equalities = [], anyOf = [], sort }: Search): string[] {
+  return [...equalities, ...anyOf.flat(), ...(sort ? [sort] : [])].map(({ name }) => name)
 }
 
 export function isWrapped(name: string): boolean {

@@ -40,6 +40,26 @@ describeOn('datastore', () => {
       }
     })
 
+    test('pages by equalities hold every spelling of a number once, and no value that only looks like it', async () => {
+      const numbers = [0, -0, 0n, 4, 4n, [4, 4n], [4, 4], 4.5, new Date(0), 'a', new Uint8Array([97])]
+      const values = Array.from({ length: 33 }, (_, i) => ({ a: numbers[i % numbers.length], b: i % 2 }))
+      const conditions = [{ a: 0 }, { a: 4 }, { a: 4, b: 1 }, { a: 'a' }, { a: 4.5, b: 0 }]
+      await expectSame(
+        values,
+        conditions.flatMap((where) => [2, 5].map((limit) => ({ where, limit }))),
+      )
+    })
+
+    test('a page by a number takes one request where the server has OR, and else one for each spelling', async () => {
+      const { store, client, setRaw } = setUp()
+      await fill(store, [{ likes: 4 }, { likes: 5 }])
+      await setRaw({ likes: { doubleValue: 4 } })
+      await idsOf(store, { where: { likes: 5 } })
+      const runQuery = vi.spyOn(client, 'runQuery')
+      expect(await idsOf(store, { where: { likes: 4 } })).toEqual([1, 7])
+      expect(runQuery).toHaveBeenCalledTimes(SERVER === 'firestore' ? 1 : 3)
+    })
+
     test('an index that lists properties stores no entity', async () => {
       const { client, project } = setUp()
       const Post = kind('Post', { id: 'integer', indexes: { top: ['topic', { likes: 'desc' }] } })

@@ -143,7 +143,7 @@ function streamsOf(
 }
 
 /** A key whose text names no namespace is in the query's. */
-function stored({ namespace }: Query, field: Value): Value {
+export function stored({ namespace }: Query, field: Value): Value {
   const isLocal = field instanceof Key && field.namespace + field.project + field.database === ''
   return isLocal ? relocated(field, checkedPartition('', '', namespace)) : field
 }

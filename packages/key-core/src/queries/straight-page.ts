@@ -8,6 +8,7 @@ import { fieldText } from '../values/fields.js'
 import { elementsAt } from '../values/paths.js'
 import type { Subject } from './filter.js'
 import { type Match, matchingPosition, subjectOf } from './matches.js'
+import { equalMatches } from './native-page.js'
 import { encoded, reachedBy } from './order.js'
 import { type Fit, fitOf, keepsToAncestor } from './planner.js'
 import { declaredIndexes, type Runner } from './plans.js'
@@ -22,10 +23,15 @@ const MAX_LIMIT = 512
 const MAX_ROUNDS = 2
 
 /** The matches that `answerTo` would give, with their rows; `undefined` if the query is not that simple. */
-export async function straightMatches(runner: Runner, query: Query): Promise<Match[] | undefined> {
+export function straightMatches(runner: Runner, query: Query): Promise<Match[] | undefined> | undefined {
+  if (!isOneRun(query)) return undefined
+  return runner.catalog.hasNativeIndexes ? equalMatches(runner, query) : listedMatches(runner, query)
+}
+
+async function listedMatches(runner: Runner, query: Query): Promise<Match[] | undefined> {
   const { reader, call } = runner
   const { namespace, limit, cursor, direction } = query
-  const fit = isOneRun(runner, query) ? straightFit(runner, query) : undefined
+  const fit = straightFit(runner, query)
   if (!fit) return undefined
   const prefix = fit.fixed.map(({ intervals }) => intervals[0]!.start)
   const [slice, other] = slicesAhead({ query, seek: cursor, direction }, fit, prefix)
@@ -91,11 +97,11 @@ async function entriesAlone({ reader, call }: Runner, range: ScanRange, limit: n
 }
 
 /** Whether only the conditions, the ancestor and a cursor select from the order. */
-function isOneRun({ catalog }: Runner, query: Query): boolean {
+function isOneRun(query: Query): boolean {
   const { range, limit, offset, window, distinct, maxDepth, cursor } = query
   const hasWholeRange = range !== undefined && range.start === query.ancestor && !range.startExclusive && !range.end
   const skips = offset > 0 || window !== undefined || distinct !== undefined || maxDepth < Infinity
-  return hasWholeRange && !skips && limit <= MAX_LIMIT && !cursor?.isBackward && !catalog.hasNativeIndexes
+  return hasWholeRange && !skips && limit <= MAX_LIMIT && !cursor?.isBackward
 }
 
 /** An index whose entries alone tell the answer, and whose last columns are the order. */
