@@ -54,7 +54,8 @@ export function adapterOn(connect: () => Promise<Connection>, settings: Settings
   }
 
   function keyedRowOf(result: EntityResult): KeyedRow<Properties> {
-    return { key: fromKeyMessage(home, result.entity.key), ...rowOf(result) }
+    const { data, version } = rowOf(result)
+    return { key: fromKeyMessage(home, result.entity.key), data, version }
   }
 
   const adapter: Adapter<Properties> = {

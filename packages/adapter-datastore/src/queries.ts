@@ -68,7 +68,7 @@ export async function* batches(
     const limit = Math.min(wanted(), MAX_LIMIT)
     const request = {
       partitionId: partitionOf(home, namespace),
-      query: { ...query, startCursor, limit: { value: limit } },
+      query: { startCursor, limit: { value: limit }, ...query },
     }
     const { batch } = await call('runQuery', request)
     yield batch

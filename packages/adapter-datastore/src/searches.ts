@@ -66,7 +66,7 @@ function isIndexed(path: string, unindexed: (path: string) => boolean): boolean 
 }
 
 export function namesIn({ equalities = [], anyOf = [], sort }: Search): string[] {
-  return [...equalities, ...anyOf.flat(), ...(sort ? [sort] : [])].map(({ name }) => name)
+  return [...equalities.concat(...anyOf), ...(sort ? [sort] : [])].map(({ name }) => name)
 }
 
 export function isWrapped(name: string): boolean {

@@ -48,6 +48,8 @@ export function checkedCursor(order: Order, input: unknown): Cursor {
 
 /** What a cursor is tied to. Conditions and bounds are left out, since they may move and it can only narrow them. */
 export function descriptionOf({ unbounded, order, direction }: Order): string {
-  const keys = unbounded ? Object.values({ ...unbounded, reverse: direction === -1 }) : []
-  return JSON.stringify([...keys, ...order.map(({ path, isDescending }) => [path.text, isDescending])])
+  const { namespace, kind, ancestor, start, startExclusive, end } = unbounded ?? {}
+  const parts: unknown[] = unbounded ? [namespace, kind, ancestor, start, startExclusive, end, direction === -1] : []
+  for (const { path, isDescending } of order) parts.push([path.text, isDescending])
+  return JSON.stringify(parts)
 }

@@ -38,7 +38,7 @@ async function listedMatches(runner: Runner, query: Query): Promise<Match[] | un
   if (!slice || other || !isExact(slice)) return undefined
   // An entry has its entity's position from here on, and then perhaps marks.
   const start = headOf(query, fit, prefix.slice(0, fit.columns.length - query.order.length)).length
-  const fieldsStart = headOf(query, fit, []).length
+  const hasOnlyFieldsOf = fieldsCheck(query, fit)
   const isReached = reachedBy(cursor, direction)
   const likely = likelySiblings(runner, query)
   call.trace?.('plan', 'index')
@@ -56,7 +56,7 @@ async function listedMatches(runner: Runner, query: Query): Promise<Match[] | un
       const { name, row = restRows[next++] } = entries[i]!
       const subject = row && subjectOf(runner, query, owners[i]!, row)
       const position = withoutMarks(name).slice(start)
-      if (!subject || !hasOnlyFieldsOf(name, fieldsStart, fit, subject)) {
+      if (!subject || !hasOnlyFieldsOf(name, subject)) {
         const actual = subject && matchingPosition(query, subject)
         if (actual === undefined && query.maxScanned < MAX_ROUNDS * limit) return undefined
         // An entity with another position has another entry there, or has moved since this one was read.
@@ -71,17 +71,28 @@ async function listedMatches(runner: Runner, query: Query): Promise<Match[] | un
   return found
 }
 
-/** Whether the entity has one field for each column, and the entry has the same. It then matches as its entry does. */
-function hasOnlyFieldsOf(entry: string, start: number, { columns }: Fit, { key, value, localize }: Subject): boolean {
-  let at = start
-  for (const column of columns) {
-    const elements = elementsAt(column.path, key, value)
-    const field = elements.length === 1 ? fieldText(elements[0], localize) : undefined
-    const text = field && encoded(column, field)
-    if (!text || entry.slice(at, at + text.length) !== text) return false
-    at += text.length
+/** Tells whether an entity has one field for each column, and its entry has the same. It then matches as the entry does. */
+function fieldsCheck(query: Query, fit: Fit): (entry: string, subject: Subject) => boolean {
+  const start = headOf(query, fit, []).length
+  // In a fixed column all entries have one text, so a field that was right there once is right again.
+  const known: { readonly element: unknown; readonly end: number }[] = []
+  return (entry, { key, value, localize }) => {
+    let at = start
+    for (let i = 0; i < fit.columns.length; i++) {
+      const elements = elementsAt(fit.columns[i]!.path, key, value)
+      if (elements.length !== 1) return false
+      if (i < known.length && known[i]!.element === elements[0]) {
+        at = known[i]!.end
+        continue
+      }
+      const field = fieldText(elements[0], localize)
+      const text = field && encoded(fit.columns[i]!, field)
+      if (!text || entry.slice(at, at + text.length) !== text) return false
+      at += text.length
+      if (i < fit.fixed.length) known[i] ??= { element: elements[0], end: at }
+    }
+    return true
   }
-  return true
 }
 
 /** The query's entities, if they may be right below its ancestor. */
