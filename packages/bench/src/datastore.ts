@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { Datastore, PropertyFilter, v1 } from '@google-cloud/datastore'
 import { createStore, kind, shape } from '@keytree/key-core'
-import { sandbox } from '@keytree/test-servers'
+import { DATASTORE_RECIPES, sandbox, startLocal } from '@keytree/test-servers'
 import { openAdapter, openStore, scatteredIds, type User, userOf } from './data.js'
 import { Key, LIBRARY } from './library.js'
 import { cost, inFlight, median, type Result } from './measure.js'
@@ -9,7 +9,8 @@ import { QUICK, sized } from './size.js'
 import { SIDE, turn } from './turns.js'
 
 const IDS = scatteredIds(1000)
-const ROUNDS = QUICK ? 1 : 11
+const ROUNDS = QUICK ? 1 : 21
+const WARM_UP_CALLS = 2000
 const [TEAMS, PAGE] = [10, 20]
 const METHODS = ['lookup', 'runQuery', 'runAggregationQuery', 'beginTransaction', 'commit', 'rollback'] as const
 
@@ -38,8 +39,8 @@ interface Contest<Answer> {
 /** The local server's own time says nothing of the hosted one's, so only the client's is measured. */
 async function costs<Answer>({ work, times, runs, check }: Contest<Answer>): Promise<Result[]> {
   const contenders = runs.map((run) => ({ run, cpu: [] as number[], calls: 0 }))
-  // Short work needs some hundreds of calls before Node has compiled most of what it runs.
-  const warmUps = QUICK ? 1 : 4 * times
+  // Short work needs thousands of calls before Node has compiled most of what it runs.
+  const warmUps = QUICK ? 1 : times > 1 ? Math.ceil(WARM_UP_CALLS / times) : 4
   for (let round = -warmUps; round < ROUNDS; round++) {
     await turn()
     for (const contender of round % 2 ? contenders : contenders.toReversed()) {
@@ -150,12 +151,26 @@ async function transactions(url: string, google: Datastore): Promise<Result[]> {
 }
 
 /** Against release 1, only the reads are measured. */
-export async function datastoreCosts(): Promise<Result[]> {
-  const { storeUrl } = sandbox('datastore')
+export function datastoreCosts(): Promise<Result[]> {
+  return costsAt(undefined, SIDE ? [gets] : [gets, queries, transactions])
+}
+
+/** Google's other emulator has the OR filter, as the hosted service does. */
+export async function firestoreEmulatorCosts(): Promise<Result[]> {
+  const server = await startLocal(DATASTORE_RECIPES.firestore)
+  try {
+    const results = await costsAt(server.url, [queries])
+    return results.map((result) => ({ ...result, work: result.work.replace(': ', ': with OR, ') }))
+  } finally {
+    await server.stop()
+  }
+}
+
+async function costsAt(server: string | undefined, contests: readonly (typeof gets)[]): Promise<Result[]> {
+  const { storeUrl } = sandbox('datastore', server)
   const [, projectId, apiEndpoint] = /\/\/([^?]+).*=(.*)/.exec(storeUrl)!
   const google = new Datastore({ projectId, apiEndpoint })
   const results: Result[] = []
-  for (const contest of SIDE ? [gets] : [gets, queries, transactions])
-    results.push(...(await contest(storeUrl, google)))
+  for (const contest of contests) results.push(...(await contest(storeUrl, google)))
   return results
 }

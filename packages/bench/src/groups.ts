@@ -61,6 +61,12 @@ export const GROUPS: readonly Group[] = [
     server: 'datastore',
     run: async () => (await import('./datastore.js')).datastoreCosts(),
   },
+  {
+    section: 'speed',
+    titles: ['Datastore: on the Firestore emulator (speed)'],
+    unpaired: true,
+    run: async () => (await import('./datastore.js')).firestoreEmulatorCosts(),
+  },
   ...backends.map(
     (server): Group => ({
       section: 'scale',

@@ -17,7 +17,7 @@ export interface Work<Item = unknown> {
   readonly target?: number
   /** The most rounds, for work that takes long. */
   readonly rounds?: number
-  /** Enough rounds for a few thousand calls. */
+  /** Enough rounds for Node to compile what the work runs. That takes about 10,000 calls of work that has a target. */
   readonly warmUps?: number
   /** Whether a hand-written loop does it too: on every backend, or on the one that is named. */
   readonly hasLoop?: true | BackendName
@@ -33,7 +33,7 @@ const anyAccount = (ledger: Ledger) => 1 + ledger.random(FIRST_ACCOUNTS)
 function pages(ask: (accounts: Accounts, team: number) => Promise<Account[]>): Work<number> {
   return {
     count: 200,
-    warmUps: 15,
+    warmUps: 50,
     distantCount: 40,
     target: 0.5,
     hasLoop: true,
@@ -59,7 +59,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   },
   '`put` of a new entity': {
     count: 160,
-    warmUps: 20,
+    warmUps: 60,
     distantCount: 24,
     target: 0.45,
     hasLoop: true,
@@ -79,7 +79,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
   'page by `where`': pages((accounts, team) => (accounts.pageByWhere ?? accounts.page)(team)),
   transfer: {
     count: 480,
-    warmUps: 6,
+    warmUps: 20,
     distantCount: 240,
     target: 1,
     hasLoop: 'redis',
