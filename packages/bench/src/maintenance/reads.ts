@@ -5,6 +5,7 @@ import { openAdapter, scatteredIds } from '../data.js'
 import { LIBRARY } from '../library.js'
 import { compare, type Result } from '../measure.js'
 import { type BackendName, placeOn } from '../places.js'
+import { RAW } from '../raw/index.js'
 import { scaled } from '../size.js'
 import { fill, oldMember } from './members.js'
 
@@ -36,6 +37,8 @@ export async function readCosts(backend: BackendName): Promise<Result[]> {
   await using mortal = await open(LIBRARY, [expiring('Member')])
   await using older = await open(first, [first.core.kind('Member', { id: 'integer' })])
   await fill(plain.store, 1, COUNT, oldMember)
+  await using raw = RAW[backend](place)
+  await raw.settle()
 
   const results: Result[] = []
   for (const [name, run] of Object.entries(OPERATIONS)) {
