@@ -17,9 +17,9 @@ const APPLICATION: Readonly<Record<string, string>> = {
   '`putMany`': '`putMany` of new entities',
   '`put` of a new entity': 'One `put` of a new entity at a time',
   '`put` that overwrites': 'One `put` that changes an indexed property',
-  'page by `where`': 'A page of 20 from a query',
+  'page by `where`': 'A page of 20, by `where`',
   transfer: '16 concurrent transfers between random accounts',
-  'hot key': '64 concurrent `update`s of one key',
+  'hot key': '64 concurrent `update`s of one hot key',
 }
 
 const LINES: Readonly<Record<string, readonly Line[]>> = {
@@ -29,14 +29,14 @@ const LINES: Readonly<Record<string, readonly Line[]>> = {
     ['`getMany`, against Keyv', 'speed', '`getMany`', 'Keyv'],
     ['One `get` at a time, against Keyv', 'speed', 'one `get` at a time', 'Keyv'],
     ['One `put` at a time, against the driver', 'speed', 'one `put` at a time', 'driver'],
-    ['`putMany`, against the driver', 'speed', '`putMany`', 'driver'],
-    ['A scan of keys, against the driver', 'speed', 'keys-only scan', 'driver'],
+    ['`putMany` over stored keys, against the driver', 'speed', '`putMany`', 'driver'],
+    ['Listing all keys, against the driver', 'speed', 'keys-only scan', 'driver'],
   ],
   growth: [
     ['`getMany`', 'scale', '`getMany`', SMALLER],
     ['`putMany`', 'scale', '`putMany`', SMALLER],
-    ['A scan', 'scale', 'a scan', SMALLER],
-    ["A query's last page", 'queries', 'the last page', SMALLER],
+    ['Reading all entities in order', 'scale', 'a scan', SMALLER],
+    ['The last page of a query with an index', 'queries', 'the last page', SMALLER],
   ],
 }
 
