@@ -7,10 +7,10 @@ import { fromBase64, toBase64, toBase64Url } from '../src/bytes/base64.js'
 import { bigintOf } from '../src/bytes/int64.js'
 import { decodeLabel, decodeUtf8 } from '../src/bytes/utf8.js'
 import { readSortableString, sortableInteger, sortableString } from '../src/formats/sortable.js'
-import { createStore, Key, kind, memoryAdapter, Timestamp } from '../src/index.js'
+import { Key } from '../src/index.js'
 import { flatten } from '../src/io/flatten.js'
 import { descending, fieldText } from '../src/values/fields.js'
-import { int64, localKey, text, value } from './arbitraries.js'
+import { int64, localKey, text } from './arbitraries.js'
 
 test("base64 agrees with Node's, and reads only what an encoder writes", () => {
   const encoding = fc.property(fc.uint8Array({ maxLength: 200, size: 'max' }), (bytes) => {
@@ -155,32 +155,4 @@ test('the texts of numbers and of descending fields are the hexadecimal of their
 
 test('a safe integer becomes the bigint that BigInt gives', () => {
   fc.assert(fc.property(fc.maxSafeNat(), (value) => bigintOf(value) === BigInt(value)))
-})
-
-test('index entries that are made without decoding a value are those that its stored form gives', async () => {
-  let reads = 0
-  const field = fc.oneof(value, fc.constantFrom(undefined, -0, new Date(5), new Timestamp(5, 1)))
-  const property = fc.oneof(
-    { arbitrary: field.map((each) => ({ value: each, enumerable: true })), weight: 4 },
-    field.map((each) => ({ value: each, enumerable: false })),
-    fc.constant({ get: () => reads++, enumerable: true }),
-  )
-  const indexes = { both: ['a', { b: 'desc' }], inner: ['b'] }
-  // Any `upgrade` makes the store decode.
-  const kinds = [{}, { upgrade: (same) => same }].map((more) => kind('A', { id: 'integer', indexes, ...more }))
-  const agreement = fc.asyncProperty(
-    fc.record({ a: property, b: property }, { requiredKeys: [] }),
-    async (properties) => {
-      const written = []
-      for (const A of kinds) {
-        const adapter = memoryAdapter()
-        reads = 0
-        await createStore(adapter, { kinds: [A] }).put(A.key(1), Object.defineProperties({}, properties))
-        const keys = await adapter.scanKeys({ namespace: '', startExclusive: false, reverse: false }, 10_000)
-        written.push(keys.map(String).filter((key) => key.includes('!indexes!')))
-      }
-      expect(written[0]).toEqual(written[1])
-    },
-  )
-  await fc.assert(agreement, { numRuns: 300, seed: 16 })
 })

@@ -4,7 +4,6 @@ import { internals, type Key } from '../key/key.js'
 import type { Declaration } from '../kinds/declarations.js'
 import { checkKey, type Definition, definitionOf, hasBehaviour } from '../kinds/definition.js'
 import type { AnyKind } from '../kinds/kind.js'
-import { listsOnlyScalars } from '../kinds/lists.js'
 import { validated } from '../kinds/schema.js'
 import { checkedTuples, needsId, type Tuple, tuplesOf } from '../kinds/tuples.js'
 import { isPromise } from '../promises.js'
@@ -240,13 +239,11 @@ export class Catalog {
     if (kept.length === 0) return mutation
     const awaitsId = !key.isComplete && kept.some(needsId)
     const ready = awaitsId ? kept.filter(({ derive }) => !derive || derive.length < 2) : kept
+    const refuse = (error: KeytreeError) => {
+      throw error
+    }
     const { size, data } = mutation
-    const isAsStored = !definition!.codec && !definition!.upgrade && listsOnlyScalars(ready, checked)
-    const stored = isAsStored ? checked : ready.length > 0 && this.decode(key, data, false)
-    const tuples: Tuple[] = []
-    for (const declaration of ready)
-      for (const tuple of tuplesOf(this.#scope, declaration, key, stored)) tuples.push(tuple)
-    return { key, size, data, tuples: checkedTuples(key, tuples), awaitsId }
+    return { key, size, data, tuples: checkedTuples(key, this.tuples(key, data, refuse, ready)), awaitsId }
   }
 }
 

@@ -3,8 +3,7 @@ import { show } from '../errors.js'
 import type { Key } from '../key/key.js'
 import { descending, fieldText, fieldTexts, type Localize, MISSING } from '../values/fields.js'
 import { elementsAt } from '../values/paths.js'
-import { isPlainObject } from '../values/value.js'
-import type { Declaration, PropertyList } from './declarations.js'
+import type { PropertyList } from './declarations.js'
 
 /** What a list of properties says of one entity. */
 export interface Listing {
@@ -42,27 +41,6 @@ export function uniqueListing(list: PropertyList, key: Key, value: unknown, loca
     )
   })
   return { scopes: [list.isScoped ? fieldText(key.parent ?? null, localize)! : ''], columns }
-}
-
-/**
- * Whether these declarations read only what is stored as it is, so that the value need not be decoded to work out their
- * tuples. A getter may give something else each time, and a property that is not enumerable is not stored.
- */
-export function listsOnlyScalars(declarations: readonly Declaration[], value: unknown): boolean {
-  if (!isPlainObject(value)) return false
-  for (const { list } of declarations) {
-    if (!list) return false
-    for (const { path } of list.columns) {
-      if (path.names.length > 1) return false
-      const own = Object.getOwnPropertyDescriptor(value, path.text)
-      if (own && !(own.enumerable && 'value' in own && isScalar(own.value))) return false
-    }
-  }
-  return true
-}
-
-function isScalar(value: unknown): boolean {
-  return typeof value !== 'object' || value === null || Object.getPrototypeOf(value) === Date.prototype
 }
 
 export function sizeOf({ scopes, columns }: Listing): number {
