@@ -44,10 +44,11 @@ describeOn('datastore', () => {
       const numbers = [0, -0, 0n, 4, 4n, [4, 4n], [4, 4], 4.5, new Date(0), 'a', new Uint8Array([97])]
       const values = Array.from({ length: 33 }, (_, i) => ({ a: numbers[i % numbers.length], b: i % 2 }))
       const conditions = [{ a: 0 }, { a: 4 }, { a: 4, b: 1 }, { a: 'a' }, { a: 4.5, b: 0 }]
-      await expectSame(
-        values,
-        conditions.flatMap((where) => [2, 5].map((limit) => ({ where, limit }))),
-      )
+      const twiceReversed = { where: { b: 1 }, orderBy: { __key__: 'desc' }, reverse: true, limit: 4 }
+      await expectSame(values, [
+        twiceReversed,
+        ...conditions.flatMap((where) => [2, 5].map((limit) => ({ where, limit }))),
+      ])
     })
 
     test('a page by a number takes one request where the server has OR, and else one for each spelling', async () => {

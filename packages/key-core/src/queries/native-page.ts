@@ -19,9 +19,11 @@ export async function equalMatches(runner: Runner, query: Query): Promise<Match[
   const equalities = equalitiesOf(query)
   if (kind === undefined || !equalities || reader.inTransaction) return undefined
   const definition = catalog.listed(kind)
-  const range = cursor ? (cursor.isInclusive ? from : after)(query.range, cursor.key) : query.range
+  // A reversed query in descending order of keys runs forward, though its range says otherwise.
+  const whole = extended(query.range!, { reverse: false })
+  const range = cursor ? (cursor.isInclusive ? from : after)(whole, cursor.key) : whole
   if (!range || definition?.codec || definition?.upgrade) return undefined
-  const streams = reader.select?.(extended(range, { kind, reverse: false, equalities }))
+  const streams = reader.select?.(extended(range, { kind, equalities }))
   if (!streams) return undefined
   call.trace?.('plan', 'native')
 
