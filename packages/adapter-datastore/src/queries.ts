@@ -27,13 +27,8 @@ export function queryOf(home: Home, search: Search): object {
     key ? [condition(op, { keyValue: toKeyMessage(home, key) })] : [],
   )
   filters.push(...conditionsOf(equalities))
-  if (anyOf)
-    filters.push(
-      joined(
-        'OR',
-        anyOf.map((each) => joined('AND', conditionsOf(each))!),
-      )!,
-    )
+  const disjuncts = anyOf?.map((each) => joined('AND', conditionsOf(each))!)
+  if (disjuncts) filters.push(joined('OR', disjuncts)!)
   for (const [op, edge] of Object.entries({ GREATER_THAN: sort?.lower, LESS_THAN: sort?.upper })) {
     if (edge) filters.push(condition(edge.isInclusive ? `${op}_OR_EQUAL` : op, edge.value, sort!.name))
   }

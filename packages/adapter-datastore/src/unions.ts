@@ -13,6 +13,8 @@ import type { Search } from './searches.js'
 const MAX_DISJUNCTS = 30
 /** The server counts the filters of each disjunct, with its ancestor and its two bounds, and the order. */
 const MAX_COMPONENTS = 100
+/** From a server that lacks OR, or would want a composite index for it. */
+const REFUSALS = ['INVALID_ARGUMENT', 'UNIMPLEMENTED', 'FAILED_PRECONDITION'] as const
 
 /** One search that finds what these do, which differ only in their equalities; `undefined` if there is none. */
 export function unionOf(searches: readonly Search[]): Search | undefined {
@@ -28,18 +30,13 @@ export function takesUnions(connection: Connection): Promise<boolean> {
   if (learned.takesUnions) return learned.takesUnions
   const ancestor = Key.of(BOOKKEEPING, 'absent')
   const [start, end] = ['a', 'b'].map((name) => ancestor.child(BOOKKEEPING, name))
-  const anyOf = ['a', 'b'].map((name) => [name, 'c'].map((name) => ({ name, value: { integerValue: '1' } })))
+  const anyOf = ['a', 'b'].map((own) => [own, 'c'].map((name) => ({ name, value: { integerValue: '1' } })))
   const sample = { namespace: '', kind: BOOKKEEPING, ancestor, start, startExclusive: true, end, reverse: false, anyOf }
   const query = { ...queryOf(home, sample), ...KEYS_ONLY, limit: { value: 1 } }
   learned.takesUnions = call('runQuery', { partitionId: partitionOf(home, ''), query }).then(
     () => true,
     (error: unknown) => {
-      if (
-        (['INVALID_ARGUMENT', 'FAILED_PRECONDITION', 'UNIMPLEMENTED'] as const).some((status) =>
-          answered(error, status),
-        )
-      )
-        return false
+      if (REFUSALS.some((status) => answered(error, status))) return false
       learned.takesUnions = undefined
       return refuse(error)
     },

@@ -123,10 +123,8 @@ export function poolOf(client: MysqlClient, timeout: number): Pool {
     begin: 'START TRANSACTION',
     async acquire() {
       const lent = await borrow(pool)
-      return Object.assign(
-        sessionOn(lent, (statement) => sendInOneShape(lent, statement)),
-        { prelude, postlude },
-      )
+      const session = sessionOn(lent, (statement) => sendInOneShape(lent, statement))
+      return Object.assign(session, { prelude, postlude })
     },
     size: () => (pool as { pool?: { _allConnections?: { length: number } } }).pool?._allConnections?.length ?? 10,
     verdict,
