@@ -48,6 +48,7 @@ async function up(): Promise<void> {
     console.error(`${RECIPES[backend].title}: ${server ?? problem}`)
     if (problem) process.exitCode = 1
   }
+  if (process.exitCode) console.error('To try again after a fix: pnpm servers down && pnpm servers up')
   console.error('To use them: eval "$(pnpm --silent servers env)"')
 }
 
