@@ -21,6 +21,11 @@ interface Waiter extends Commit {
   resolve(applied: boolean | Promise<boolean>): void
 }
 
+interface Trial extends Pick<Puts, 'included'> {
+  /** Whether the rows were as expected, and so are stored. `undefined` if the statement does not suit the database. */
+  readonly outcome: Promise<boolean | undefined>
+}
+
 /** Applies the commits of one turn of the event loop together, so that they share their round trips and one sync of the server's log. */
 export function committer(
   dialect: Dialect,
@@ -37,9 +42,9 @@ export function committer(
     const version = nextVersion()
     const single = commits.length === 1 && ofOneRow(dialect, commits[0]!, version)
     if (single) return [await run(single, 'write')]
-    const puts = dialect.putAll && asPuts(commits, version, dialect.putAll.takesAnyRow === true)
-    const wereAsExpected = puts && (await tried(puts))
-    if (wereAsExpected) return puts.included
+    const { included, outcome } = tried(commits, version) ?? {}
+    const wereAsExpected = outcome && (await outcome)
+    if (wereAsExpected) return included!
     // It does not tell which row was not as expected, or whether that was one which nobody checks.
     if (wereAsExpected === false && commits.length === 1) {
       if (!(await run(() => allHold(dialect, commits[0]!.checks), 'read'))) return [false]
@@ -47,13 +52,24 @@ export function committer(
     return (await run(() => checkAndWrite(dialect, commits, version), 'transaction')) || commits.map(() => false)
   }
 
-  /** Stores the rows with no read, if they are all as expected. `undefined` if there is no way to. */
-  async function tried({ rows, looksNew, looksStored }: Puts): Promise<boolean | undefined> {
+  /**
+   * Stores the rows with no read, if they are all as expected. `undefined` if there is no way to. It is not async, so that
+   * the rows are garbage once they are in a statement. To keep them for the server's answer would slow the collector.
+   */
+  function tried(commits: readonly Commit[], version: string): Trial | undefined {
     const { putAll, replaceAll } = dialect
-    if (isUnsuited && !looksNew) return undefined
-    const statements = putAll!.statements(rows, looksNew, nextVersion())
-    if (!statements)
-      return replaceAll && looksStored ? run(() => replaceAll(rows, nextVersion()), 'transaction') : undefined
+    const puts = putAll && asPuts(commits, version, putAll.takesAnyRow === true)
+    if (!puts || (isUnsuited && !puts.looksNew)) return undefined
+    const { rows, looksNew, looksStored, included } = puts
+    const statements = putAll.statements(rows, looksNew, nextVersion())
+    if (statements) return { included, outcome: sent(statements) }
+    if (replaceAll && looksStored)
+      return { included, outcome: run(() => replaceAll(rows, nextVersion()), 'transaction') }
+    return undefined
+  }
+
+  async function sent(statements: readonly Statement[]): Trial['outcome'] {
+    const { putAll } = dialect
     try {
       return await run(() => inTurn(statements), 'commit')
     } catch (error) {

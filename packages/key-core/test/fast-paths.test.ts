@@ -135,6 +135,21 @@ test('packed text has the bytes of the packed key', () => {
   fc.assert(property, { numRuns: 1000 })
 })
 
+test('keys whose parents come by turns each get their own packed text and literal', () => {
+  const parents = fc.array(
+    localKey.filter((key) => key.isComplete),
+    { minLength: 1, maxLength: 20, size: 'max' },
+  )
+  const property = fc.property(parents, fc.array(fc.nat(), { maxLength: 100, size: 'max' }), (known, turns) => {
+    for (const turn of turns) {
+      const key = known[turn % known.length]!.child('Entry', turn + 1)
+      expect(packedText(key)).toBe(Buffer.from(key.pack()).toString('latin1'))
+      expect(Key.parse(key.toString())).toEqual(key)
+    }
+  })
+  fc.assert(property, { numRuns: 50 })
+})
+
 test('the texts of numbers and of descending fields are the hexadecimal of their flipped bytes', () => {
   const numbers = fc.property(fc.double({ noNaN: true }), (number) => {
     const bytes = Buffer.alloc(8)

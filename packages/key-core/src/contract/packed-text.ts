@@ -1,5 +1,5 @@
 import { binaryString } from '../bytes/arrays.js'
-import { remembering } from '../formats/key-data.js'
+import { remembering, rememberingParents } from '../formats/key-data.js'
 import { pack } from '../formats/tuple.js'
 import { NULL, ZERO } from '../formats/tuple-items.js'
 import type { Key } from '../key/key.js'
@@ -15,13 +15,7 @@ export function packedText({ namespace, parent, kind, id }: Key): string {
   return id === undefined ? head : head + (typeof id === 'string' ? stringText(id) : integerText(id))
 }
 
-let latest: { readonly parent: Key; readonly text: string } | undefined
-
-function parentText(parent: Key): string {
-  if (latest?.parent !== parent) latest = { parent, text: packedText(parent) }
-  return latest.text
-}
-
+const parentText = rememberingParents(packedText)
 const labelText = remembering(stringText)
 
 function stringText(text: string): string {

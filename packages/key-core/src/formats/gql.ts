@@ -1,4 +1,4 @@
-import { decimalId, emptyParts, type KeyData, type KeyParts, remembering } from './key-data.js'
+import { decimalId, emptyParts, type KeyData, type KeyParts, remembering, rememberingParents } from './key-data.js'
 import { Scanner } from './scanner.js'
 
 // The GQL key literal. GQL cannot spell a named database or an incomplete key, so for those keys only there are
@@ -38,10 +38,12 @@ const kindLabel = remembering((kind) =>
 
 function writePath({ parent, kind, id }: KeyData): string {
   const label = kindLabel(kind)
-  const path = parent ? `${writePath(parent)}, ${label}` : label
+  const path = parent ? `${parentPath(parent)}, ${label}` : label
   if (id === undefined) return path
   return typeof id === 'string' ? `${path}, '${escaped(id, /[\0\b\n\r\t\x1a\\']/g)}'` : `${path}, ${id}`
 }
+
+const parentPath = rememberingParents(writePath)
 
 function escaped(text: string, special: RegExp): string {
   return text.replace(special, (char) => `\\${Object.keys(UNESCAPED).find((letter) => UNESCAPED[letter] === char)}`)

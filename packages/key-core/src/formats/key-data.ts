@@ -54,3 +54,23 @@ export function remembering(spell: (kind: string) => string): (kind: string) => 
     return text
   }
 }
+
+const RECENT_PARENTS = 8
+
+/** Remembers what `spell` gave for the latest parents. The index entries of a batch have a few parents, by turns. */
+export function rememberingParents<Parent extends KeyData>(
+  spell: (parent: Parent) => string,
+): (parent: Parent) => string {
+  const parents: Parent[] = []
+  const texts: string[] = []
+  let oldest = 0
+  return (parent) => {
+    const at = parents.indexOf(parent)
+    if (at >= 0) return texts[at]!
+    const text = spell(parent)
+    parents[oldest] = parent
+    texts[oldest] = text
+    oldest = (oldest + 1) % RECENT_PARENTS
+    return text
+  }
+}
