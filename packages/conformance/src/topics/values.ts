@@ -106,6 +106,20 @@ export const values: Topic = {
     expect(Object.entries(found.inner)).toEqual([['__proto__', 1]])
   },
 
+  async 'a toJSON or toBSON that is not enumerable does not change what is stored'({ store }) {
+    for (const method of [() => undefined, () => ({ $date: 'never' })]) {
+      const hiding = (value: object) =>
+        Object.defineProperties(value, { toJSON: { value: method }, toBSON: { value: method } })
+      const keys = await store.putMany(
+        [hiding({ a: 1 }), hiding([2]), { inner: hiding({ b: 3 }), list: hiding([4]) }].map((value, i) => [
+          Key.of('A', i + 1),
+          value,
+        ]),
+      )
+      expect(await store.getMany(keys)).toStrictEqual([{ a: 1 }, [2], { inner: { b: 3 }, list: [4] }])
+    }
+  },
+
   async 'an undefined property is left out, and a Buffer comes back as plain bytes'({ store }) {
     await store.put(KEY, { gone: undefined, inner: { gone: undefined }, bytes: Buffer.from('xaby').subarray(1, 3) })
     expect(await store.get(KEY)).toStrictEqual({ inner: {}, bytes: Uint8Array.of(97, 98) })

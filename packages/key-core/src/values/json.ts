@@ -21,6 +21,8 @@ export function encodeJson(value: Value): string {
 function needsNoTags(value: unknown): boolean {
   if (typeof value === 'number') return isJsonNumber(value)
   if (typeof value !== 'object' || value === null) return typeof value !== 'bigint'
+  // One that is not enumerable has not been checked, and `JSON.stringify` would call it. A tagged copy leaves it out.
+  if ('toJSON' in value) return false
   if (Array.isArray(value)) return value.every(needsNoTags)
   if (!isPlainObject(value)) return false
   for (const name in value) if (unitAt(name, 0) === DOLLAR || !needsNoTags(value[name])) return false
