@@ -68,7 +68,7 @@ export class CallOrder {
 
   /** Like `run`, for a write whose values may still be with their schemas. */
   write<T>(drafts: readonly Draft[], call: Call, work: (mutations: readonly Mutation[]) => Promise<T>): Promise<T> {
-    const ids = drafts.flatMap(({ key }) => (key.isComplete ? identity(key) : []))
+    const ids = drafts.filter(({ key }) => key.isComplete).map(({ key }) => identity(key))
     const mutations = finished(drafts)
     if (!isPromise(mutations)) return this.run('write', ids, call, () => work(mutations))
     // The turn ends with the write, or when patience with the schemas does. The write then goes on out of line.
