@@ -40,6 +40,8 @@ export interface Contest<Answer> {
   readonly rounds?: number
   /** How many rounds come first, and are not timed. Node compiles a function well only after thousands of calls. */
   readonly warmUps?: number
+  /** Whether the ratio is the median of the rounds' ratios. No two contenders may then have one name. */
+  readonly isByRound?: boolean
 }
 
 /** A result for something of which less is better, and no more than the rival's is aimed for. */
@@ -47,21 +49,23 @@ export function cost(work: string, against: string, ours: number, theirs: number
   return { work, against, ours, theirs, unit: '', ratio: theirs / ours, target: 1 }
 }
 
-/**
- * Keytree's figure for each piece of work, against release 1's. The aim is to be at most a tenth slower. The two sides
- * of a round meet much the same load on the machine, so the ratio is the median of the rounds' ratios.
- */
+/** Keytree's figure for each piece of work, against release 1's. The aim is to be at most a tenth slower. */
 export function againstRelease1(current: readonly Result[], release1: readonly Result[]): Result[] {
   return Array.from(new Map(current.map((result) => [result.work, result])), ([work, { ours, unit, rates }]) => {
     const { ours: theirs, rates: others } = release1.find((result) => result.work === work)!
     const whole = unit === '/s' ? ours / theirs : theirs / ours
-    const ratio = rates && others ? median(rates.map((rate, i) => rate / others[i]!)) : whole
+    const ratio = rates && others ? ratioByRound(rates, others) : whole
     return { work, against: 'release 1', ours, theirs, unit, ratio, target: 1 / 1.1 }
   })
 }
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!
+}
+
+/** The two sides of a round meet much the same load on the machine, which two medians may not have. */
+function ratioByRound(ours: readonly number[], theirs: readonly number[]): number {
+  return median(ours.map((rate, i) => rate / theirs[i]!))
 }
 
 /** Runs the contenders by turns, each round in another order, after warming up. In a pair, only Keytree runs. */
@@ -72,6 +76,7 @@ export async function compare<Answer>({
   contenders,
   rounds = 5,
   warmUps = 1,
+  isByRound = false,
 }: Contest<Answer>): Promise<Result[]> {
   const rates = contenders.map((): number[] => [])
   const last = QUICK ? 1 : SIDE ? PAIRED * rounds : rounds
@@ -99,7 +104,9 @@ export async function compare<Answer>({
     ours,
     theirs: best(against),
     unit: '/s',
-    ratio: ours / best(against),
+    ratio: isByRound
+      ? ratioByRound(rates[0]!, rates[contenders.findIndex(({ name }) => name === against)]!)
+      : ours / best(against),
     target,
   }))
 }

@@ -68,6 +68,7 @@ async function contest(title: Title, entrants: readonly Entrant[], count: number
     work: title,
     count,
     rounds: Math.min(ROUNDS[setting], work.rounds ?? Number.POSITIVE_INFINITY),
+    isByRound: true,
     // Behind the proxy, waiting takes most of the time.
     warmUps: setting === 'latency' ? 1 : (work.warmUps ?? 1),
     contenders: entrants.map(({ name, crew, ledger }) => {
@@ -95,8 +96,8 @@ async function contest(title: Title, entrants: readonly Entrant[], count: number
 
 /** Against the native rival, the aim is the work's own where the loop reaches that, and else a share of the loop. */
 function aimed(results: readonly Result[], target: number | undefined): Result[] {
-  const rateOf = (name: Name) => results.find(({ against }) => against === name)?.theirs
-  const reach = (rateOf('loop') ?? Number.POSITIVE_INFINITY) / rateOf('native')!
+  const ratioTo = (name: Name) => results.find(({ against }) => against === name)?.ratio
+  const reach = ratioTo('native')! / (ratioTo('loop') ?? 0)
   const targets: Partial<Record<string, number>> = target
     ? { native: reach >= target ? target : SHARE_OF_LOOP * reach, 'Deno KV': 1 }
     : {}
