@@ -11,7 +11,8 @@ export function sourceOf(rows: readonly Entity[]): Statement {
   const column = (type: Parameters<typeof binaryArray>[0], read: (row: Entity) => string) =>
     binaryArray(type, rows.map(read))
   return {
-    sql: 'SELECT * FROM unnest(?::bytea[], ?::bytea[], ?::text[], ?::text[], ?::json[])',
+    // In a FROM clause, the server would first copy each array into a store of rows.
+    sql: 'SELECT unnest(?::bytea[]), unnest(?::bytea[]), unnest(?::text[]), unnest(?::text[]), unnest(?::json[])',
     parameters: [
       column('bytea', ({ id }) => id),
       column('bytea', ({ kind }) => kind),
