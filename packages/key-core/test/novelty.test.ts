@@ -28,6 +28,15 @@ test('new entities are stored with no read, until one turns out to be there', as
   expect(await store.find(User, 'byEmail').count()).toBe(2511)
 })
 
+test('new entities need no read where the later ones have many more entries than the first', async () => {
+  const { store, read } = await expecting()
+  const emails = (id) => Array.from({ length: 40 }, (_, i) => `${id}-${i}`)
+  const heavy = users(2011, 600).map(([key]) => [key, { email: emails(key.id) }])
+  await store.putMany([...users(11, 2000), ...heavy])
+  expect(read).not.toHaveBeenCalled()
+  expect(await store.count({ kind: User, where: { email: '2610-39' } })).toBe(1)
+})
+
 test('of two parts of a batch with one unique value the earlier gets it, even if it has to be repeated', async () => {
   const { store } = await expecting()
   const batch = [[User.key(1), { email: 'twice' }], ...users(11, 999), [User.key(5000), { email: 'twice' }]]

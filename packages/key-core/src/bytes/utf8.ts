@@ -9,6 +9,11 @@ export function unitAt(text: string, i: number): number {
   return charCodeAt.call(text, i)
 }
 
+/** `text.startsWith(part, at)`, which V8 runs several times slower. It is for a part that is usually there. */
+export function hasAt(text: string, part: string, at: number): boolean {
+  return text.indexOf(part, at) === at
+}
+
 /** The length of the text in UTF-8, or -1 if it holds a lone surrogate and so has no UTF-8 form. */
 export function utf8Length(text: string): number {
   // A regular expression scans faster than a loop, but costs more to start.

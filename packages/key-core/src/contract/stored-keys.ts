@@ -1,5 +1,5 @@
 import { toHex } from '../bytes/hex.js'
-import { decodeUtf8 } from '../bytes/utf8.js'
+import { decodeUtf8, hasAt } from '../bytes/utf8.js'
 import { KeytreeError, show } from '../errors.js'
 import { readLastId, readSortablePath, TERMINATOR } from '../formats/sortable.js'
 import { NULL, STRING, ZERO } from '../formats/tuple-items.js'
@@ -15,7 +15,7 @@ let previous: Key | undefined
 /** Reads a stored `pathText`. */
 export function keyFromPathText(namespace: string, text: string): Key {
   try {
-    if (latestText?.key.namespace === namespace && text.startsWith(latestText.head)) {
+    if (latestText?.key.namespace === namespace && hasAt(text, latestText.head, 0)) {
       const id = readLastId(text, latestText.head.length)
       if (id !== undefined) return withId(latestText.key, id)
     }

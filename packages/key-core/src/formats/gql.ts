@@ -9,6 +9,8 @@ const FORM = 'GQL key'
 const KEYWORD =
   /^(?:AGGREGATE|ALL|ANCESTOR|AND|ANY|ARRAY|AS|ASC|AVG|BETWEEN|BINARY|BY|CHILD|CONTAINS|COUNT|COUNT_UP_TO|CURSOR|DESC|DESCENDANT|DISTINCT|DIV|EXISTS|FALSE|FROM|GROUP|HAS|HAVING|IN|IS|JOIN|LIKE|LIMIT|MOD|NOT|NULL|OFFSET|ON|OR|ORDER|OVER|PARENT|REGEXP|RLIKE|SELECT|SUBSET|SUM|SUPERSET|TRUE|WHERE|XOR)$/i
 const BARE_KIND = /^(?!\d)[\w$\x80-\ud7ff\ue000-\uffff]+$/
+const SPECIAL_IN_KIND = /[\0\b\n\r\t\x1a\\`]/g
+const SPECIAL_IN_NAME = /[\0\b\n\r\t\x1a\\']/g
 export const UNESCAPED: Readonly<Record<string, string>> = {
   '0': '\0',
   b: '\b',
@@ -33,19 +35,20 @@ export function writeGql(key: KeyData): string {
 }
 
 const kindLabel = remembering((kind) =>
-  BARE_KIND.test(kind) && !KEYWORD.test(kind) ? kind : `\`${escaped(kind, /[\0\b\n\r\t\x1a\\`]/g)}\``,
+  BARE_KIND.test(kind) && !KEYWORD.test(kind) ? kind : `\`${escaped(kind, SPECIAL_IN_KIND)}\``,
 )
 
 function writePath({ parent, kind, id }: KeyData): string {
   const label = kindLabel(kind)
   const path = parent ? `${parentPath(parent)}, ${label}` : label
   if (id === undefined) return path
-  return typeof id === 'string' ? `${path}, '${escaped(id, /[\0\b\n\r\t\x1a\\']/g)}'` : `${path}, ${id}`
+  return typeof id === 'string' ? `${path}, '${escaped(id, SPECIAL_IN_NAME)}'` : `${path}, ${id}`
 }
 
 const parentPath = rememberingParents(writePath)
 
 function escaped(text: string, special: RegExp): string {
+  if (text.search(special) < 0) return text
   return text.replace(special, (char) => `\\${Object.keys(UNESCAPED).find((letter) => UNESCAPED[letter] === char)}`)
 }
 

@@ -1,5 +1,5 @@
 import { unitAt } from '../bytes/utf8.js'
-import { decimalId, type KeyData, type KeyParts, malformed, remembering } from './key-data.js'
+import { decimalId, type KeyData, type KeyParts, malformed, remembering, rememberingParents } from './key-data.js'
 
 // Readable text whose UTF-8 bytes sort as the strings and integers in it do. It spells compound names, and keys
 // on backends that order strings but not bytes.
@@ -58,8 +58,10 @@ const kindField = remembering((kind) => sortableString(kind) + TERMINATOR)
 
 /** A path such as `User!$ada!Post!#a7!`. "#" marks an id, and sorts before the "$" of a name. */
 export function sortablePath(key: KeyData): string {
-  return sortableElement(key.parent ? sortablePath(key.parent) : '', key)
+  return sortableElement(key.parent ? parentPath(key.parent) : '', key)
 }
+
+const parentPath = rememberingParents(sortablePath)
 
 /** The path of a key, given that of its parent. */
 export function sortableElement(above: string, { kind, id }: KeyData): string {

@@ -3,10 +3,9 @@ import { AFTER_TERMINATOR } from '../formats/sortable.js'
 import type { Call } from '../io/call.js'
 import type { Catalog } from '../io/catalog.js'
 import { keyPages } from '../io/pages.js'
-import { narrowed, type ScanRange, wholeRange } from '../io/ranges.js'
+import type { ScanRange } from '../io/ranges.js'
 import type { Reader } from '../io/reader.js'
 import { internals, type Key } from '../key/key.js'
-import { extended } from '../objects.js'
 import { overflowStart } from './entries.js'
 
 /** The entries below a header whose texts are from `start` to before `end`. */
@@ -37,10 +36,10 @@ export function isExact({ start, end }: Slice): boolean {
 export function rangeOf({ header, start, end, reverse, indexed }: Slice): ScanRange | undefined {
   const at = (name: string) => internals.bound(internals.partition(header), header, header.kind, name)
   const endStart = overflowStart(end)
-  return narrowed(extended(wholeRange(header.namespace, header.kind, header, reverse), { indexed }), {
-    start: at(overflowStart(start) ?? start),
-    end: at(endStart === undefined ? end : endStart + LAST),
-  })
+  const [first, last] = [overflowStart(start) ?? start, endStart === undefined ? end : endStart + LAST]
+  if (compareUtf8(first, last) >= 0) return undefined
+  const { namespace, kind } = header
+  return { namespace, kind, ancestor: header, start: at(first), startExclusive: false, end: at(last), reverse, indexed }
 }
 
 /**

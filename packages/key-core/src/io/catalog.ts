@@ -129,10 +129,7 @@ export class Catalog {
   }
 
   /** Checks a value and takes a snapshot of it: at once, unless its schema is asynchronous. */
-  put(key: Key, value: unknown, restore: (output: unknown) => unknown = (output) => output): Draft {
-    const fail = (error: unknown): never => {
-      throw error instanceof KeytreeError && !error.key ? Object.assign(error, { key }) : error
-    }
+  put(key: Key, value: unknown, restore: (output: unknown) => unknown = unchanged): Draft {
     try {
       const definition = this.definitionFor(key)
       if (definition) checkKey(definition, key)
@@ -140,13 +137,15 @@ export class Catalog {
       const result = validated(definition.schema, key, value)
       if (!isPromise(result)) return this.#encode(key, restore(result.value), definition)
       const mutation = this.#backend.during(
-        result.then((output) => this.#encode(key, restore(output.value), definition)).catch(fail),
+        result
+          .then((output) => this.#encode(key, restore(output.value), definition))
+          .catch((error: unknown) => failAt(key, error)),
       )
       // The call may end for another cause, and nothing would then listen to this.
       mutation.catch(() => {})
       return { key, mutation }
     } catch (error) {
-      return fail(error)
+      return failAt(key, error)
     }
   }
 
@@ -234,17 +233,24 @@ export class Catalog {
       throw new KeytreeError('INVALID_VALUE', `Cannot store ${key}: its codec failed: ${messageOf(cause)}`, { cause })
     }
     const checked = this.#checker.check(key, storable)
-    const mutation = { key, size: this.#checker.size, data: this.#backend.adapter.encode(checked) }
+    const { size } = this.#checker
+    const data = this.#backend.adapter.encode(checked)
     const kept = this.kept(key.kind)
-    if (kept.length === 0) return mutation
+    if (kept.length === 0) return { key, size, data }
     const awaitsId = !key.isComplete && kept.some(needsId)
     const ready = awaitsId ? kept.filter(({ derive }) => !derive || derive.length < 2) : kept
-    const refuse = (error: KeytreeError) => {
-      throw error
-    }
-    const { size, data } = mutation
     return { key, size, data, tuples: checkedTuples(key, this.tuples(key, data, refuse, ready)), awaitsId }
   }
+}
+
+const unchanged = (value: unknown) => value
+
+function refuse(error: KeytreeError): never {
+  throw error
+}
+
+function failAt(key: Key, error: unknown): never {
+  throw error instanceof KeytreeError && !error.key ? Object.assign(error, { key }) : error
 }
 
 function expiryOf(definition: Definition | undefined, value: unknown): unknown {

@@ -13,7 +13,15 @@ import { writeV1 } from '../formats/v1.js'
 import { writeV1Json } from '../formats/v1-json.js'
 import { MAX_KEY_BYTES, MAX_PATH_ELEMENTS } from '../limits.js'
 import { compareKeys, depthOf } from './order.js'
-import { checkedId, checkedLength, checkedPartition, invalidKey, NO_PARTITION, type Partition } from './rules.js'
+import {
+  checkedId,
+  checkedKindLength,
+  checkedLength,
+  checkedPartition,
+  invalidKey,
+  NO_PARTITION,
+  type Partition,
+} from './rules.js'
 import type { NoTraits, Trait, TraitsOf } from './typing.js'
 import { type ChildId, type ChildKind, MAKE_KEY, type Placement, type Typed } from './typing.js'
 
@@ -276,7 +284,7 @@ export class Key<out Value = unknown, out Name extends string = string, out Know
         if (parent && parent.id === undefined) throw invalidKey(`${parent} is incomplete, so it cannot be a parent.`)
         const { namespace } = partition
         let size = parent ? parent.#size : 16 + (namespace === '' ? 0 : namespace.length + 1)
-        size += checkedLength(kind, 'kind') + 1 + (typeof id === 'string' ? checkedLength(id, 'name') + 1 : 8)
+        size += checkedKindLength(kind) + 1 + (typeof id === 'string' ? checkedLength(id, 'name') + 1 : 8)
         if (size > MAX_KEY_BYTES) throw invalidKey(`A key has at most ${MAX_KEY_BYTES} bytes.`)
         // An element takes at least 4 bytes, so a small key needs no counting.
         if (size > 4 * MAX_PATH_ELEMENTS && parent && depthOf(parent) === MAX_PATH_ELEMENTS) {

@@ -49,6 +49,14 @@ export function checkedLength(text: unknown, role: 'kind' | 'name'): number {
   return length
 }
 
+let latestKind = { text: 'Kind', length: 4 }
+
+/** Keys come in runs of one kind, too. */
+export function checkedKindLength(text: unknown): number {
+  if (text !== latestKind.text) latestKind = { length: checkedLength(text, 'kind'), text: text as string }
+  return latestKind.length
+}
+
 export function checkedInt64(value: unknown, role: string): bigint {
   if (typeof value === 'number') {
     if (Number.isSafeInteger(value)) return BigInt(value)

@@ -2,7 +2,8 @@ import { product } from '../bytes/arrays.js'
 import { show } from '../errors.js'
 import type { Key } from '../key/key.js'
 import { descending, fieldText, fieldTexts, type Localize, MISSING } from '../values/fields.js'
-import { elementsAt } from '../values/paths.js'
+import { elementsAt, KEY_PATH } from '../values/paths.js'
+import { isDate, isPlainObject } from '../values/value.js'
 import type { PropertyList } from './declarations.js'
 
 /** What a list of properties says of one entity. */
@@ -42,6 +43,25 @@ export function uniqueListing(list: PropertyList, key: Key, value: unknown, loca
   })
   return { scopes: [list.isScoped ? fieldText(key.parent ?? null, localize)! : ''], columns }
 }
+
+/**
+ * A short way to the one text that most entities have in a list: each path is one name, and leads to a string, a number, a
+ * boolean or a date. It gives `undefined` for any other.
+ */
+export function onlyText({ columns, isScoped }: PropertyList, value: unknown): string | undefined {
+  if (isScoped || !isPlainObject(value)) return undefined
+  let fields = ''
+  for (const { path, isDescending } of columns) {
+    if (path.names.length > 1 || path.text === KEY_PATH || !Object.hasOwn(value, path.text)) return undefined
+    const field = value[path.text]
+    const text = typeof field !== 'object' || isDate(field) ? fieldText(field, asItIs) : undefined
+    if (text === undefined) return undefined
+    fields += isDescending ? descending(text) : text
+  }
+  return fields
+}
+
+const asItIs: Localize = (key) => key
 
 export function sizeOf({ scopes, columns }: Listing): number {
   return columns.reduce((size, texts) => size * texts.length, scopes.length)

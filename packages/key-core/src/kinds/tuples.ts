@@ -7,7 +7,7 @@ import { DATE_LETTER, fieldsText } from '../values/fields.js'
 import { hasProperties, KEY_PATH } from '../values/paths.js'
 import { isDate } from '../values/value.js'
 import type { Declaration } from './declarations.js'
-import { combinations, indexListing, repeatedColumns, sizeOf, uniqueListing } from './lists.js'
+import { combinations, indexListing, onlyText, repeatedColumns, sizeOf, uniqueListing } from './lists.js'
 
 /** One thing that a declaration says of a value: a claim, a tuple of an index, or a reference. */
 export interface Tuple {
@@ -32,39 +32,10 @@ const MAX_TUPLES = 2000
 export function tuplesOf(scope: Placement, declaration: Declaration, key: Key, value: unknown): Tuple[] {
   const { sort, name, derive, list } = declaration
   try {
-    if (list) {
-      if (declaration.isExpiry) checkExpiry(list.columns[0]!.path.text, value)
-      const listing = (sort === 'unique' ? uniqueListing : indexListing)(
-        list,
-        key,
-        value,
-        localizer(scope, key.namespace),
-      )
-      checkCount(key, sizeOf(listing))
-      const marks = repeatedColumns(listing)
-      const texts = combinations(listing)
-      return (declaration.isExpiry ? texts.filter((text) => text[0] === DATE_LETTER) : texts).map((text) => ({
-        declaration,
-        text,
-        marks,
-      }))
-    }
-    const result = derive(value, key) ?? []
-    if (isPromise(result)) {
-      result.catch(() => {})
-      throw new Error('it must not be asynchronous')
-    }
-    if (sort === 'indexes' && !(Array.isArray(result) && result.every(Array.isArray))) {
-      throw new Error('it must give a list of tuples, such as [[tag, state]]')
-    }
-    const items: unknown[] = Array.isArray(result) ? result : [result]
-    if (sort === 'references') {
-      const targets = items.flatMap((item) => (item == null ? [] : [targetOf(scope, key, item)]))
-      return targets.map((target) => ({ declaration, text: textIn(scope, key.namespace, [target]), target }))
-    }
-    const claims = items.length === 0 || items.includes(null) ? [] : [items]
-    const tuples = (sort === 'unique' ? claims : (items as unknown[][])).filter((tuple) => !tuple.includes(undefined))
-    return tuples.map((tuple) => ({ declaration, text: textIn(scope, key.namespace, tuple) }))
+    if (!list) return derivedTuples(scope, declaration, key, derive(value, key) ?? [])
+    if (declaration.isExpiry) checkExpiry(list.columns[0]!.path.text, value)
+    const text = onlyText(list, value)
+    return text === undefined ? listedTuples(scope, declaration, key, value) : [{ declaration, text, marks: '' }]
   } catch (cause) {
     if (list && hasCode(cause, 'LIMIT_EXCEEDED')) throw cause
     const code = cause instanceof KeytreeError && cause.code.startsWith('WRONG_') ? cause.code : 'INVALID_VALUE'
@@ -74,6 +45,39 @@ export function tuplesOf(scope: Placement, declaration: Declaration, key: Key, v
       constraint: name,
     })
   }
+}
+
+function listedTuples(scope: Placement, declaration: Declaration, key: Key, value: unknown): Tuple[] {
+  const { sort, list, isExpiry } = declaration
+  const listing = (sort === 'unique' ? uniqueListing : indexListing)(list!, key, value, localizer(scope, key.namespace))
+  checkCount(key, sizeOf(listing))
+  const marks = repeatedColumns(listing)
+  const texts = combinations(listing)
+  return (isExpiry ? texts.filter((text) => text[0] === DATE_LETTER) : texts).map((text) => ({
+    declaration,
+    text,
+    marks,
+  }))
+}
+
+/** `result` is what the declaration's function gave. */
+function derivedTuples(scope: Placement, declaration: Declaration, key: Key, result: unknown): Tuple[] {
+  const { sort } = declaration
+  if (isPromise(result)) {
+    result.catch(() => {})
+    throw new Error('it must not be asynchronous')
+  }
+  if (sort === 'indexes' && !(Array.isArray(result) && result.every(Array.isArray))) {
+    throw new Error('it must give a list of tuples, such as [[tag, state]]')
+  }
+  const items: unknown[] = Array.isArray(result) ? result : [result]
+  if (sort === 'references') {
+    const targets = items.flatMap((item) => (item == null ? [] : [targetOf(scope, key, item)]))
+    return targets.map((target) => ({ declaration, text: textIn(scope, key.namespace, [target]), target }))
+  }
+  const claims = items.length === 0 || items.includes(null) ? [] : [items]
+  const tuples = (sort === 'unique' ? claims : (items as unknown[][])).filter((tuple) => !tuple.includes(undefined))
+  return tuples.map((tuple) => ({ declaration, text: textIn(scope, key.namespace, tuple) }))
 }
 
 /** A write checks this before. It is for a migration, which meets entities that are older than the declaration. */

@@ -75,7 +75,7 @@ export async function inAnyOrder<Result>(
 
 export async function pageOf(runner: Runner, asked: Query, size: number, needsRows: boolean): Promise<MatchPage> {
   // One more tells whether there is a page beyond.
-  const query = extended(asked, { isPage: true, limit: size + 1 })
+  const query = { ...asked, isPage: true, limit: size + 1 }
   const { cursor } = query
   const straight = needsRows ? await straightMatches(runner, query) : undefined
   if (straight) return pageFrom(query, straight, size)

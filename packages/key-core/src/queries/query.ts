@@ -44,11 +44,11 @@ export interface Query extends Keys {
   /** The most elements that a key's path may have. */
   readonly maxDepth: number
   /** The positions that `find` was asked for. */
-  readonly window?: Interval
+  readonly window: Interval | undefined
   readonly offset: number
   readonly limit: number
   /** Whether the whole answer is gathered before any of it is given. */
-  readonly isPage?: boolean
+  readonly isPage: boolean
   readonly select: readonly string[] | undefined
   readonly maxScanned: number
   /** Set where entities may have expired: whether those are hidden, or are what is sought. */
@@ -98,8 +98,10 @@ export function checkedQuery({ scope, catalog, maxScanned }: Setting, input: Any
     ),
     maxDepth:
       depth === undefined ? Infinity : checkedCount(depth, 'depth', 0) + (keys.ancestor ? depthOf(keys.ancestor) : 0),
+    window: undefined,
     offset: input.offset === undefined ? 0 : checkedCount(input.offset, 'offset', 0),
     limit: checkedLimit(input.limit),
+    isPage: false,
     select: select && [...select],
     maxScanned: checkedMaxScanned(input.maxScanned ?? maxScanned),
     expiry: (keys.kind === undefined ? catalog.hasExpiry : catalog.expires(keys.kind)) ? 'hidden' : undefined,

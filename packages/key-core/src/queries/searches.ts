@@ -2,7 +2,6 @@ import { KeytreeError } from '../errors.js'
 import { LAST, pastFields } from '../indexes/slices.js'
 import { Key } from '../key/key.js'
 import type { Declaration } from '../kinds/declarations.js'
-import { extended } from '../objects.js'
 import { fieldOf } from '../values/fields.js'
 import { KEY_PATH } from '../values/paths.js'
 import { answerTo, pageOf } from './answers.js'
@@ -80,10 +79,11 @@ function queryOf(
     filter.push(within(column.path, takesLast ? intervals : intersection(intervals, complement(points([last])))))
   }
   const textOf = (texts: readonly string[]) => texts.map((text, i) => encoded(columns[i]!, text)).join('')
-  const query: Query = extended(checkedQuery(setting, { kind, namespace, reverse, limit }), {
+  const query: Query = {
+    ...checkedQuery(setting, { kind, namespace, reverse, limit }),
     filter,
     order: columns.map((each, i) => termOf(each, filter, start?.[i] && encoded(each, start[i]))),
-    ...((start || end) && { window: { start: textOf(start ?? []), end: end ? textOf(end) : LAST } }),
-  })
+    window: (start || end) && { start: textOf(start ?? []), end: end ? textOf(end) : LAST },
+  }
   return cursor === undefined ? query : { ...query, cursor: checkedCursor(query, cursor) }
 }

@@ -1,3 +1,4 @@
+import { hasAt } from '../bytes/utf8.js'
 import type { IndexRow, Siblings } from '../contract/adapter.js'
 import { overflowStart, ownerOf, withoutMarks } from '../indexes/entries.js'
 import { isExact, rangeOf } from '../indexes/slices.js'
@@ -44,6 +45,7 @@ async function listedMatches(runner: Runner, query: Query): Promise<Match[] | un
   call.trace?.('plan', 'index')
 
   const found: Match[] = []
+  let mayRepeat = false
   for (let range = rangeOf(slice), round = 1; range; round++) {
     if (round > MAX_ROUNDS) return undefined
     const entries: IndexRow[] = await (reader.scanIndex?.(range, limit, likely, call) ??
@@ -56,13 +58,15 @@ async function listedMatches(runner: Runner, query: Query): Promise<Match[] | un
       const { name, row = restRows[next++] } = entries[i]!
       const subject = row && subjectOf(runner, query, owners[i]!, row)
       const position = withoutMarks(name).slice(start)
+      // Two entries with one position differ in their marks.
+      mayRepeat ||= start + position.length < name.length
       if (!subject || !hasOnlyFieldsOf(name, subject)) {
         const actual = subject && matchingPosition(query, subject)
         if (actual === undefined && query.maxScanned < MAX_ROUNDS * limit) return undefined
         // An entity with another position has another entry there, or has moved since this one was read.
         if (actual !== position) continue
       }
-      if (isReached(position) && position !== found.at(-1)?.position)
+      if (isReached(position) && !(mayRepeat && position === found.at(-1)?.position))
         found.push({ key: owners[i]!, position, row, value: subject!.value })
     }
     if (entries.length < limit || found.length === limit) break
@@ -87,7 +91,7 @@ function fieldsCheck(query: Query, fit: Fit): (entry: string, subject: Subject) 
       }
       const field = fieldText(elements[0], localize)
       const text = field && encoded(fit.columns[i]!, field)
-      if (!text || entry.slice(at, at + text.length) !== text) return false
+      if (!text || !hasAt(entry, text, at)) return false
       at += text.length
       if (i < fit.fixed.length) known[i] ??= { element: elements[0], end: at }
     }

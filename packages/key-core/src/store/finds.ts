@@ -61,7 +61,10 @@ export function finds(context: Context): Finds {
           `${subject} has a bound outside its prefix. A bound repeats the prefix's fields, and then adds its own.`,
         )
       }
-      const search = extended(index, {
+      const search: Search = {
+        namespace,
+        kind: index.kind,
+        declaration: index.declaration,
         maxScanned: context.maxScanned,
         prefix,
         start,
@@ -69,7 +72,7 @@ export function finds(context: Context): Finds {
         reverse: range.reverse === true,
         limit,
         cursor: range.cursor,
-      })
+      }
       return index.declaration.list ? listFinder(context, search) : tupleFinder(search)
     }
 

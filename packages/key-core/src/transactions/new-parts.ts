@@ -16,9 +16,10 @@ import type { NewRequest } from './step.js'
 export const MAX_PART_BYTES: number = 4 * 2 ** 20
 /** In entities. The sooner the backend gets its first work, the longer it works beside the client. */
 const FIRST_PIECE = 250
+const MAX_PIECE = MAX_COMMIT_KEYS / 2
 const PIECES_IN_FLIGHT = 4
-/** It leaves room for entities that have more entries than those before them. */
-const MAX_PIECE_KEYS = 0.75 * MAX_COMMIT_KEYS
+/** Entries that depend on an id cannot be counted ahead. This leaves room for more of them than the piece before had. */
+const MAX_GUESSED_KEYS = 0.75 * MAX_COMMIT_KEYS
 
 /** A commit that takes its entities to be new. */
 interface Guess {
@@ -75,8 +76,8 @@ export async function commitAsNew(
 
   try {
     // A batch of one part stays whole.
-    for (let start = 0, size = parts.length > 1 ? firstSize(backend, all[0]!) : all.length; start < all.length; ) {
-      const piece = split(all.slice(start, start + size), size, MAX_PART_BYTES, (each) => each.size)[0]!
+    for (let start = 0, size = firstSize(backend, all[0]!); start < all.length; ) {
+      const piece = parts.length > 1 ? firstPiece(all.slice(start, start + size)) : all
       const guess = mayGoOn(piece) && (await guessOf(services, piece, call))
       // Of two pieces with one unique value, the earlier must get it.
       if (!guess || [...underWay.keys()].some((other) => overlap(other, guess.request)) || !mayGoOn(piece)) break
@@ -88,7 +89,8 @@ export async function commitAsNew(
       if (start < all.length) await Promise.race([sent, sleep(0)])
       // A backend that works in this thread has ended by now. It gains nothing from small pieces, and pays for each.
       if (start < all.length) underWay.size === 0 ? inThisThread.add(backend) : inThisThread.delete(backend)
-      const most = Math.floor((piece.length * MAX_PIECE_KEYS) / (request.checks.length + request.writes.length))
+      const keysEach = (request.checks.length + request.writes.length) / piece.length
+      const most = piece.some(({ awaitsId }) => awaitsId) ? Math.floor(MAX_GUESSED_KEYS / keysEach) : MAX_PIECE
       size = Math.max(1, underWay.size === 0 ? most : Math.min(most, size))
       if (underWay.size === PIECES_IN_FLIGHT) await Promise.race(underWay.values())
     }
@@ -103,11 +105,19 @@ export async function commitAsNew(
 
 const inThisThread = new WeakSet<Backend>()
 
-function firstSize(backend: Backend, { tuples = [], awaitsId }: Mutation): number {
-  if (!inThisThread.has(backend) || awaitsId) return FIRST_PIECE
-  // An entity and a claim are each checked and written.
-  const keys = tuples.reduce((sum, { declaration }) => sum + (declaration.sort === 'unique' ? 2 : 1), 2)
-  return Math.floor(MAX_PIECE_KEYS / keys)
+function firstSize(backend: Backend, { awaitsId }: Mutation): number {
+  return inThisThread.has(backend) && !awaitsId ? MAX_PIECE : FIRST_PIECE
+}
+
+/** As many as one commit holds. */
+function firstPiece(mutations: readonly Mutation[]): Mutation[] {
+  const [light] = split(mutations, Infinity, MAX_PART_BYTES, ({ size }) => size)
+  return split(light!, Infinity, MAX_COMMIT_KEYS, keysOf)[0]!
+}
+
+/** An entity and a claim are each checked and written. */
+function keysOf({ tuples = [] }: Mutation): number {
+  return tuples.reduce((sum, { declaration }) => sum + (declaration.sort === 'unique' ? 2 : 1), 2)
 }
 
 function overlap(earlier: NewRequest, later: NewRequest): boolean {

@@ -150,7 +150,10 @@ function numberText(value: number): string {
   if (Number.isNaN(value)) return 'cfff8000000000000a0!'
   float.setFloat64(0, value + 0)
   flip(value < 0)
-  for (let i = 0; i < 16; i++) numberUnits[1 + i] = HEX_DIGITS[nibbleOf(floatBytes, i)]!
+  for (let i = 0, high = float.getInt32(0), low = float.getInt32(4); i < 8; i++, high >>>= 4, low >>>= 4) {
+    numberUnits[8 - i] = HEX_DIGITS[high & 15]!
+    numberUnits[16 - i] = HEX_DIGITS[low & 15]!
+  }
   return String.fromCharCode.apply(undefined, numberUnits)
 }
 
