@@ -35,7 +35,7 @@ export function finds(context: Context): Finds {
   function textsOf(fields: unknown): string[] {
     try {
       if (!Array.isArray(fields)) throw new Error(`expected a list of fields, not ${show(fields)}`)
-      return Array.from(fields, (field) => textIn(scope, namespace, [field]))
+      return [...fields].map((field) => textIn(scope, namespace, [field]))
     } catch (cause) {
       throw new KeytreeError('INVALID_ARGUMENT', `Cannot search: ${messageOf(cause)}.`, { cause })
     }
@@ -88,8 +88,8 @@ export function finds(context: Context): Finds {
     }
 
     const page = (needsRows: boolean) => inOneCall((runner, own) => own.page(runner, pageSize(range.limit), needsRows))
+    const keys = () => flatten(all(false), ({ key }) => scope.outward(key), options)
     return {
-      [Symbol.asyncIterator]: () => flatten(all(false), ({ key }) => scope.outward(key), options),
       entries: () => flatten(all(true), (match) => entryAt(context, match), options),
       async page() {
         const { matches, cursor, previous } = await page(true)
@@ -100,6 +100,8 @@ export function finds(context: Context): Finds {
         return { keys: matches.map(({ key }) => scope.outward(key)), cursor, ...(previous && { previous }) }
       },
       count: () => inOneCall((runner, own) => own.count(runner)),
+      // Before the others, a computed name would make the literal slow to build.
+      [Symbol.asyncIterator]: keys,
     }
   }
 
