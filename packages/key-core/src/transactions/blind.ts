@@ -66,7 +66,7 @@ export function writeOne(backend: Backend, job: Job, done: () => void): void {
       done()
     },
     (error: unknown) => {
-      job.isSent = false
+      job.isSent = hasCode(error, 'OUTCOME_UNKNOWN')
       job.fail(error)
       done()
     },
@@ -89,7 +89,7 @@ async function writePart(services: Services, part: readonly Job[][]): Promise<vo
       if (key) job!.resolve([key])
       return !key
     })
-    for (const job of left.flat()) job.isSent = false
+    for (const job of left.flat()) job.isSent = hasCode(error, 'OUTCOME_UNKNOWN')
     if (lists.length > 1 && isWorthIsolating(error, started)) {
       await Promise.all(left.map((jobs) => writePart(services, [jobs])))
     } else if (lists.length === 1 && mayBeOfOne(error)) {

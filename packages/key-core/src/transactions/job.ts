@@ -1,3 +1,4 @@
+import { hasCode } from '../errors.js'
 import { abortable, type Call } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
 import type { Key } from '../key/key.js'
@@ -58,12 +59,20 @@ export class Job {
   }
 }
 
-/** Sends one request for some jobs, and marks them for as long as it may yet be applied. */
-export async function sending<T>(jobs: readonly Job[], request: () => Promise<T>): Promise<T> {
+/**
+ * Sends one commit for some jobs, and marks them unless it is known not to have been applied. The mark outlasts the
+ * request, since a signal may fire before the answer has reached the caller.
+ */
+export async function sending(jobs: readonly Job[], request: () => Promise<boolean>): Promise<boolean> {
+  let mayBeApplied = true
   for (const job of jobs) job.isSent = true
   try {
-    return await request()
+    mayBeApplied = await request()
+    return mayBeApplied
+  } catch (error) {
+    mayBeApplied = hasCode(error, 'OUTCOME_UNKNOWN')
+    throw error
   } finally {
-    for (const job of jobs) job.isSent = false
+    for (const job of jobs) job.isSent = mayBeApplied
   }
 }

@@ -1,0 +1,61 @@
+import { describe, expect, test } from 'vitest'
+import { createStore, kind, memoryAdapter } from '../src/index.js'
+
+const Plain = kind('Plain', { id: 'integer' })
+const Indexed = kind('Indexed', { id: 'integer', unique: { email: ['email'] } })
+
+const WRITES = {
+  put: (store, key, value, options) => store.put(key, value, options),
+  insert: (store, key, value, options) => store.insert(key, value, options),
+  update: (store, key, value, options) => store.update(key, () => value, options),
+  putMany: (store, key, value, options) => store.putMany([[key, value]], options),
+  transaction: (store, key, value, options) => store.transaction((tx) => tx.put(key, value), options),
+}
+
+/** It applies each write, and once `isCut` is set, loses the answer. */
+function cuttable() {
+  const inner = memoryAdapter()
+  const line = { isCut: false }
+  const losing =
+    (name) =>
+    async (...input) => {
+      const answer = await inner[name](...input)
+      if (line.isCut) throw new Error('cut')
+      return answer
+    }
+  return [{ ...inner, write: losing('write'), commit: losing('commit') }, line]
+}
+
+describe.each([
+  ['with no declarations', Plain, 1],
+  ['with a unique value', Indexed, 1],
+  ['after a run of new entities', Indexed, 10],
+])('%s', (_, Kind, earlier) => {
+  test.each(Object.keys(WRITES))(
+    '%s has written nothing if it ends in ABORTED, whenever the signal fires',
+    async (name) => {
+      const outcomes = new Set()
+      for (const isCut of [false, true]) {
+        for (let ticks = 0; ticks < 90; ticks++) {
+          const [adapter, line] = cuttable()
+          const store = createStore(adapter, { kinds: [Indexed] })
+          for (let id = 1; id <= earlier; id++) await store.put(Kind.key(id), { email: id })
+          line.isCut = isCut
+          const [key, controller] = [Kind.key(99), new AbortController()]
+          const writing = WRITES[name](store, key, { email: 99 }, { signal: controller.signal }).then(
+            () => 'applied',
+            ({ code }) => code,
+          )
+          for (let i = 0; i < ticks; i++) await undefined
+          controller.abort()
+          const outcome = await writing
+          await new Promise(setImmediate)
+          outcomes.add(outcome)
+          if (outcome !== 'OUTCOME_UNKNOWN')
+            expect([ticks, await store.has(key)]).toEqual([ticks, outcome === 'applied'])
+        }
+      }
+      expect(outcomes).toEqual(new Set(['ABORTED', 'OUTCOME_UNKNOWN', 'applied']))
+    },
+  )
+})
