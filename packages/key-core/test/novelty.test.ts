@@ -28,6 +28,30 @@ test('new entities are stored with no read, until one turns out to be there', as
   expect(await store.find(User, 'byEmail').count()).toBe(2511)
 })
 
+test('inserts are stored with no read after a run of them, and still refuse a taken key or value', async () => {
+  const adapter = memoryAdapter()
+  const store = createStore(adapter, { kinds: [User] })
+  const run = async (first, count) => {
+    for (const user of users(first, count)) await store.insert(...user)
+  }
+  await run(1, 8)
+  const read = vi.spyOn(adapter, 'read')
+  await run(9, 2)
+  expect(read).not.toHaveBeenCalled()
+
+  await expect(store.insert(User.key(1), { email: 'free' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
+  await run(11, 10)
+  await expect(store.insert(User.key(99), { email: 1 })).rejects.toMatchObject({ constraint: 'email' })
+  expect([await store.get(User.key(1)), await store.find(User, 'byEmail').count()]).toEqual([{ email: 1 }, 20])
+})
+
+test('an insert with no read says so if its fate is unknown', async () => {
+  const { store, commit } = await expecting()
+  commit.mockRejectedValueOnce(new Error('cut'))
+  await expect(store.insert(...users(11, 1)[0])).rejects.toMatchObject({ code: 'OUTCOME_UNKNOWN' })
+  expect(commit).toHaveBeenCalledTimes(1)
+})
+
 test('new entities need no read where the later ones have many more entries than the first', async () => {
   const { store, read } = await expecting()
   const emails = (id) => Array.from({ length: 40 }, (_, i) => `${id}-${i}`)
@@ -69,47 +93,58 @@ test('a batch of up to 1,000 with one taken value writes nothing', async () => {
   expect(await store.count({ kind: User })).toBe(10)
 })
 
-test('a store that expects new entities stores and refuses what one that reads first does', async () => {
-  const Post = kind('Post', {
-    id: 'integer',
-    unique: { slug: ['slug'] },
-    indexes: { byTag: ['tags', { rank: 'desc' }], twice: ({ rank }) => (rank === 1 ? [[rank], [rank]] : [[rank]]) },
-    references: { parent: ({ parent }) => (parent ? Post.key(parent) : null) },
-  })
-  const first = Array.from({ length: 10 }, (_, i) => [Post.key(100 + i), { slug: `s${i}` }])
-  const small = fc.integer({ min: 1, max: 30 })
-  const value = fc.record(
-    {
-      slug: fc.oneof(small, fc.constantFrom('s0', null, 'x'.repeat(400))),
-      tags: fc.array(fc.constantFrom('a', 'b', 'é!'), { maxLength: 3 }),
-      rank: fc.integer({ min: 0, max: 3 }),
-      parent: fc.constantFrom(0, 0, 0, 0, 0, 1, 100),
-    },
-    { requiredKeys: [] },
-  )
+const WAYS = {
+  putMany: (store, entries) => store.putMany(entries),
+  insert: (store, [entry]) => store.insert(...entry),
+}
 
-  async function outcome(batch, expectsNew) {
-    const adapter = memoryAdapter()
-    const warm = createStore(adapter, { kinds: [Post] })
-    await warm.putMany(first)
-    const store = expectsNew ? warm : createStore(adapter, { kinds: [Post] })
-    const answer = await store.putMany(batch.map(([id, post]) => [Post.key(id), post])).catch(({ code }) => code)
-    // A stamp holds a random token.
-    const rows = (await adapter.scan(wholeRange(''), 1000)).filter(({ key }) => key.root.id !== 'latches')
-    return [answer, rows.map(({ key, data }) => [key, adapter.decode(data)])]
-  }
+test.each(Object.keys(WAYS))(
+  '%s stores and refuses the same, whether or not new entities are expected',
+  async (way) => {
+    const Post = kind('Post', {
+      id: 'integer',
+      unique: { slug: ['slug'] },
+      indexes: { byTag: ['tags', { rank: 'desc' }], twice: ({ rank }) => (rank === 1 ? [[rank], [rank]] : [[rank]]) },
+      references: { parent: ({ parent }) => (parent ? Post.key(parent) : null) },
+    })
+    const first = Array.from({ length: 10 }, (_, i) => [Post.key(100 + i), { slug: `s${i}` }])
+    const small = fc.integer({ min: 1, max: 30 })
+    const value = fc.record(
+      {
+        slug: fc.oneof(small, fc.constantFrom('s0', null, 'x'.repeat(400))),
+        tags: fc.array(fc.constantFrom('a', 'b', 'é!'), { maxLength: 3 }),
+        rank: fc.integer({ min: 0, max: 3 }),
+        parent: fc.constantFrom(0, 0, 0, 0, 0, 1, 100),
+      },
+      { requiredKeys: [] },
+    )
 
-  const batches = fc.array(fc.tuple(fc.oneof(small, small, small, fc.constant(100)), value), {
-    minLength: 1,
-    maxLength: 4,
-  })
-  await fc.assert(
-    fc.asyncProperty(batches, async (batch) => {
-      expect(await outcome(batch, true)).toEqual(await outcome(batch, false))
-    }),
-    { numRuns: 200, seed: 16 },
-  )
-})
+    async function outcome(batch, expectsNew) {
+      const adapter = memoryAdapter()
+      const warm = createStore(adapter, { kinds: [Post] })
+      await warm.putMany(first)
+      const store = expectsNew ? warm : createStore(adapter, { kinds: [Post] })
+      const answer = await WAYS[way](
+        store,
+        batch.map(([id, post]) => [Post.key(id), post]),
+      ).catch(({ code }) => code)
+      // A stamp holds a random token.
+      const rows = (await adapter.scan(wholeRange(''), 1000)).filter(({ key }) => key.root.id !== 'latches')
+      return [answer, rows.map(({ key, data }) => [key, adapter.decode(data)])]
+    }
+
+    const batches = fc.array(fc.tuple(fc.oneof(small, small, small, fc.constant(100)), value), {
+      minLength: 1,
+      maxLength: 4,
+    })
+    await fc.assert(
+      fc.asyncProperty(batches, async (batch) => {
+        expect(await outcome(batch, true)).toEqual(await outcome(batch, false))
+      }),
+      { numRuns: 200, seed: 16 },
+    )
+  },
+)
 
 test.each([
   [0, 1100],

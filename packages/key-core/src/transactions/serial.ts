@@ -1,11 +1,13 @@
 import { hasCode } from '../errors.js'
 import { abortable, DETACHED } from '../io/call.js'
 import { mayBeOfOne } from '../io/failures.js'
+import type { Mutation } from '../io/mutation.js'
 import { backOff, DEFAULT_ATTEMPTS } from '../io/waiting.js'
 import { isPromise } from '../promises.js'
 import { Attempt, type Services } from './attempt.js'
 import { commit, conflictError, wasMisled } from './commit.js'
 import { type Intent, type Job, sending } from './job.js'
+import { guessOf } from './new-parts.js'
 import type { Patience } from './patience.js'
 
 /** A commit takes on no more jobs after so many milliseconds, so that a writer elsewhere seldom gets in first. */
@@ -22,6 +24,8 @@ export interface Line {
 /** Applies the jobs of one key one after the other, many to a commit. Each succeeds or fails by itself. */
 export async function applyInOrder(services: Services, line: Line): Promise<void> {
   let jobs = [...line.jobs]
+  const inserted = jobs.length === 1 ? insertedBy(jobs[0]!) : undefined
+  if (inserted && services.novelty.expects([inserted]) && (await insertAsNew(services, jobs[0]!))) return
   const giveWay = () => line.giveWay(jobs.splice(1))
   for (let losses = 0; ; ) {
     jobs = jobs.filter((job) => !job.isOver)
@@ -30,6 +34,7 @@ export async function applyInOrder(services: Services, line: Line): Promise<void
     const outcomes = new Map<Job, Outcome>()
     try {
       await applySome(attempt, jobs, outcomes, (result) => line.patience.with(result, giveWay))
+      if (inserted) services.novelty.note([inserted], attempt.reads)
       const taken = [...outcomes.keys()]
       // Its caller has been told that it was not applied, and the jobs after it have built on it.
       if (taken.some((job) => job.isOver)) continue
@@ -57,6 +62,29 @@ export async function applyInOrder(services: Services, line: Line): Promise<void
       }
     }
   }
+}
+
+function insertedBy(job: Job): Mutation | undefined {
+  const intent = job.intent as Intent
+  return intent.type === 'writeIf' && intent.expected === false ? intent.mutation : undefined
+}
+
+/** Inserts with no read, and tells whether the job has its answer. If it has none, nothing was written. */
+async function insertAsNew(services: Services, job: Job): Promise<boolean> {
+  const { backend, novelty } = services
+  try {
+    const guess = await guessOf(services, [job.mutation], DETACHED)
+    if (job.isOver) return true
+    if (guess && (await sending([job], () => backend.commit(guess.request.checks, guess.request.writes, DETACHED)))) {
+      job.resolve(true)
+      return true
+    }
+  } catch (error) {
+    job.fail(error)
+    return true
+  }
+  novelty.forget([job.mutation])
+  return false
 }
 
 type Outcome = { readonly answer: unknown } | { readonly error: unknown }
