@@ -61,6 +61,16 @@ test('new entities need no read where the later ones have many more entries than
   expect(await store.count({ kind: User, where: { email: '2610-39' } })).toBe(1)
 })
 
+test('a batch wastes no automatic id where entries depend on ids, and chosen keys come first', async () => {
+  const Item = kind('Item', { id: 'integer', indexes: { byId: (_, { id }) => [0, 1, 2].map((n) => [n, id]) } })
+  const store = createStore(memoryAdapter(), { kinds: [Item], ids: 'sequential' })
+  for (let i = 0; i < 10; i++) await store.put(Item.key(), {})
+  const keys = await store.putMany(
+    Array.from({ length: 6500 }, (_, i) => [i < 1500 ? Item.key(1e6 + i) : Item.key(), {}]),
+  )
+  expect([keys[1500].id, keys.at(-1).id]).toEqual([11n, 5010n])
+})
+
 test('of two parts of a batch with one unique value the earlier gets it, even if it has to be repeated', async () => {
   const { store } = await expecting()
   const batch = [[User.key(1), { email: 'twice' }], ...users(11, 999), [User.key(5000), { email: 'twice' }]]

@@ -152,7 +152,7 @@ function decidingTerms(terms: readonly Term[]): { order: readonly Term[]; isReve
 }
 
 function listOf(input: unknown, name: string): unknown[] {
-  if (Array.isArray(input) && input.length > 0 && input.length <= MAX_TERMS) return [...input]
+  if (Array.isArray(input) && input.length > 0 && input.length <= MAX_TERMS) return Array.from(input)
   return refuse(
     `${name} is a list of 1 to ${MAX_TERMS} properties, not ${Array.isArray(input) ? input.length : show(input)}.`,
   )

@@ -48,7 +48,7 @@ export function checkedWhere(input: unknown, localize: (key: Key, path: Path) =>
   function listOf(given: unknown, place: string): unknown[] {
     if (!Array.isArray(given)) refuse(place, `is a list, not ${show(given)}`)
     if (given.length === 0 || given.length > MAX_QUERY_TERMS) count(given.length || 1)
-    return [...given]
+    return Array.from(given)
   }
 
   function conditionsOf(path: Path, given: unknown, place: string, depth: number): Filter {

@@ -35,7 +35,7 @@ export function finds(context: Context): Finds {
   function textsOf(fields: unknown): string[] {
     try {
       if (!Array.isArray(fields)) throw new Error(`expected a list of fields, not ${show(fields)}`)
-      return [...fields].map((field) => textIn(scope, namespace, [field]))
+      return Array.from(fields).map((field) => textIn(scope, namespace, [field]))
     } catch (cause) {
       throw new KeytreeError('INVALID_ARGUMENT', `Cannot search: ${messageOf(cause)}.`, { cause })
     }

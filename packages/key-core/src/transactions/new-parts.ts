@@ -1,25 +1,17 @@
 import { hasCode } from '../errors.js'
-import type { Backend } from '../io/backend.js'
-import { joined, split } from '../io/batching.js'
+import { joined } from '../io/batching.js'
 import type { Call } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
 import { sleep } from '../io/waiting.js'
 import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
-import { MAX_COMMIT_KEYS } from '../limits.js'
 import type { Services } from './attempt.js'
 import type { Applied } from './blind.js'
 import { checkLimits } from './commit.js'
+import { Pieces } from './pieces.js'
 import type { NewRequest } from './step.js'
 
-/** The most bytes of a batch that go in one commit. */
-export const MAX_PART_BYTES: number = 4 * 2 ** 20
-/** In entities. The sooner the backend gets its first work, the longer it works beside the client. */
-const FIRST_PIECE = 250
-const MAX_PIECE = MAX_COMMIT_KEYS / 2
 const PIECES_IN_FLIGHT = 4
-/** Entries that depend on an id cannot be counted ahead. This leaves room for more of them than the piece before had. */
-const MAX_GUESSED_KEYS = 0.75 * MAX_COMMIT_KEYS
 
 /** A commit that takes its entities to be new. */
 interface Guess {
@@ -75,9 +67,10 @@ export async function commitAsNew(
   }
 
   try {
-    // A batch of one part stays whole.
-    for (let start = 0, size = firstSize(backend, all[0]!); start < all.length; ) {
-      const piece = parts.length > 1 ? firstPiece(all.slice(start, start + size)) : all
+    const pieces = new Pieces(backend)
+    for (let start = 0; start < all.length; ) {
+      // A batch of one part stays whole.
+      const piece = parts.length > 1 ? pieces.from(all, start) : all
       const guess = mayGoOn(piece) && (await guessOf(services, piece, call))
       // Of two pieces with one unique value, the earlier must get it.
       if (!guess || [...underWay.keys()].some((other) => overlap(other, guess.request)) || !mayGoOn(piece)) break
@@ -85,13 +78,10 @@ export async function commitAsNew(
       const sent = send(piece, start, guess).finally(() => underWay.delete(request))
       underWay.set(request, sent)
       start += piece.length
+      if (start === all.length) break
       // The driver gets the time to send it.
-      if (start < all.length) await Promise.race([sent, sleep(0)])
-      // A backend that works in this thread has ended by now. It gains nothing from small pieces, and pays for each.
-      if (start < all.length) underWay.size === 0 ? inThisThread.add(backend) : inThisThread.delete(backend)
-      const keysEach = (request.checks.length + request.writes.length) / piece.length
-      const most = piece.some(({ awaitsId }) => awaitsId) ? Math.floor(MAX_GUESSED_KEYS / keysEach) : MAX_PIECE
-      size = Math.max(1, underWay.size === 0 ? most : Math.min(most, size))
+      await Promise.race([sent, sleep(0)])
+      pieces.note(piece, request, underWay.size === 0)
       if (underWay.size === PIECES_IN_FLIGHT) await Promise.race(underWay.values())
     }
   } catch (error) {
@@ -101,23 +91,6 @@ export async function commitAsNew(
   if (failures.length > 0) throw failures.find((error) => hasCode(error, 'OUTCOME_UNKNOWN')) ?? failures[0]
   let next = 0
   return parts.map((part) => part.filter(() => !isDone[next++])).filter((part) => part.length > 0)
-}
-
-const inThisThread = new WeakSet<Backend>()
-
-function firstSize(backend: Backend, { awaitsId }: Mutation): number {
-  return inThisThread.has(backend) && !awaitsId ? MAX_PIECE : FIRST_PIECE
-}
-
-/** As many as one commit holds. */
-function firstPiece(mutations: readonly Mutation[]): Mutation[] {
-  const [light] = split(mutations, Infinity, MAX_PART_BYTES, ({ size }) => size)
-  return split(light!, Infinity, MAX_COMMIT_KEYS, keysOf)[0]!
-}
-
-/** An entity and a claim are each checked and written. */
-function keysOf({ tuples = [] }: Mutation): number {
-  return tuples.reduce((sum, { declaration }) => sum + (declaration.sort === 'unique' ? 2 : 1), 2)
 }
 
 function overlap(earlier: NewRequest, later: NewRequest): boolean {

@@ -11,7 +11,8 @@ import { Attempt, type Services } from './attempt.js'
 import type { Applied } from './blind.js'
 import { commit, conflictError, wasMisled } from './commit.js'
 import { type Job, sending } from './job.js'
-import { commitAsNew, guessOf, MAX_PART_BYTES } from './new-parts.js'
+import { commitAsNew, guessOf } from './new-parts.js'
+import { MAX_PART_BYTES } from './pieces.js'
 
 // Plain writes that concern the commit step. They are committed many at a time, and in halves after a conflict, so that
 // a busy key holds up ever fewer others.
