@@ -71,6 +71,16 @@ test('a batch wastes no automatic id where entries depend on ids, and chosen key
   expect([keys[1500].id, keys.at(-1).id]).toEqual([11n, 5010n])
 })
 
+test.each([0, 10])('after %i new entities, one with an automatic id may not have too many tuples', async (earlier) => {
+  const byId = ({ count }, { id }) => Array.from({ length: count }, (_, n) => [n, id])
+  const Item = kind('Item', { id: 'integer', indexes: { byId } })
+  const store = createStore(memoryAdapter(), { kinds: [Item] })
+  for (let i = 0; i < earlier; i++) await store.put(Item.key(), { count: 1 })
+  await expect(store.put(Item.key(), { count: 2001 })).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
+  await store.put(Item.key(), { count: 2000 })
+  expect(await store.count({ kind: Item })).toBe(earlier + 1)
+})
+
 test('of two parts of a batch with one unique value the earlier gets it, even if it has to be repeated', async () => {
   const { store } = await expecting()
   const batch = [[User.key(1), { email: 'twice' }], ...users(11, 999), [User.key(5000), { email: 'twice' }]]

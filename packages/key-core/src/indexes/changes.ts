@@ -62,7 +62,7 @@ export class EntryChanges implements Derivation {
       if (!write) continue
       const failures: KeytreeError[] = []
       const tuples = write.awaitsId
-        ? this.#catalog.tuples(key, write.data, (error) => failures.push(error))
+        ? this.#catalog.completedTuples(key, write.data, (error) => failures.push(error))
         : write.tuples
       const row = rows.get(key)
       const { added, removed } = differences(key, this.#storedTuples(key, row), tuples ?? [], this.#revives(key, row))

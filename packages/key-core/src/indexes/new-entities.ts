@@ -31,7 +31,7 @@ export function newEntities(
     if ((isNextKind && !readiness.isPrepared(key.namespace, key.kind)) || isRepeat(key)) return undefined
     before = key
     checks.push({ key, expected: false })
-    for (const tuple of awaitsId ? catalog.tuples(key, data, fail) : tuples) {
+    for (const tuple of awaitsId ? catalog.completedTuples(key, data, fail) : tuples) {
       const entry = entryOf(key, tuple)
       const { sort, list } = tuple.declaration
       // A list of properties gives each tuple once, and a function may not.

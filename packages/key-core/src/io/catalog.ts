@@ -192,6 +192,17 @@ export class Catalog {
     return joined(lists)
   }
 
+  /** The tuples of a write that awaited its id. Too many go to `onError` too. */
+  completedTuples(key: Key, data: unknown, onError: (error: KeytreeError) => unknown): readonly Tuple[] {
+    const tuples = this.tuples(key, data, onError)
+    try {
+      return checkedTuples(key, tuples)
+    } catch (error) {
+      onError(error as KeytreeError)
+      return []
+    }
+  }
+
   entryOf(key: Key, { data, version }: Row): Entry {
     return { key: this.#scope.outward(key), value: this.decode(key, data), version }
   }
