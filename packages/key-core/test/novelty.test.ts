@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
-import { createStore, kind, memoryAdapter } from '../src/index.js'
+import { createStore, KeytreeError, kind, memoryAdapter } from '../src/index.js'
 import { wholeRange } from '../src/io/ranges.js'
 
 const User = kind('User', { id: 'integer', unique: { email: ['email'] }, indexes: { byEmail: ['email'] } })
@@ -45,6 +45,13 @@ test('inserts are stored with no read after a run of them, and still refuse a ta
   expect([await store.get(User.key(1)), await store.find(User, 'byEmail').count()]).toEqual([{ email: 1 }, 20])
 })
 
+test('an insert at a taken key says that, though the backend would refuse its value', async () => {
+  const { store, commit } = await expecting()
+  commit.mockRejectedValueOnce(new KeytreeError('LIMIT_EXCEEDED', 'too large'))
+  await expect(store.insert(User.key(1), { email: 'free' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
+  expect(commit).toHaveBeenCalled()
+})
+
 test('an insert with no read says so if its fate is unknown', async () => {
   const { store, commit } = await expecting()
   commit.mockRejectedValueOnce(new Error('cut'))
@@ -77,6 +84,8 @@ test.each([0, 10])('after %i new entities, one with an automatic id may not have
   const store = createStore(memoryAdapter(), { kinds: [Item] })
   for (let i = 0; i < earlier; i++) await store.put(Item.key(), { count: 1 })
   await expect(store.put(Item.key(), { count: 2001 })).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
+  const batch = [1, 1, 2001].map((count) => [Item.key(), { count }])
+  await expect(store.putMany(batch)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
   await store.put(Item.key(), { count: 2000 })
   expect(await store.count({ kind: Item })).toBe(earlier + 1)
 })

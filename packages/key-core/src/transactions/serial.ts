@@ -80,8 +80,11 @@ async function insertAsNew(services: Services, job: Job): Promise<boolean> {
       return true
     }
   } catch (error) {
-    job.fail(error)
-    return true
+    // Where the value was refused, a key that is taken is still the answer.
+    if (!mayBeOfOne(error)) {
+      job.fail(error)
+      return true
+    }
   }
   novelty.forget([job.mutation])
   return false

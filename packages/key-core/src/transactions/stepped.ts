@@ -53,7 +53,9 @@ export async function commitBatch(
     } catch (error) {
       if (isHalf && (hasCode(error, 'ALREADY_EXISTS') || hasCode(error, 'BROKEN_REFERENCE'))) return [...part]
       const isContended = attempts === 1 && hasCode(error, 'CONFLICT')
-      if (part.length === 1 || !(isContended || hasCode(error, 'LIMIT_EXCEEDED'))) throw error
+      // A limit that one entity exceeds names its key.
+      const isTooLarge = hasCode(error, 'LIMIT_EXCEEDED') && !error.key
+      if (part.length === 1 || !(isContended || isTooLarge)) throw error
       const left: Mutation[] = []
       for (const half of halves(part)) left.push(...(await write(half, isHalf || isContended, attempts)))
       return left
