@@ -45,11 +45,32 @@ test('inserts are stored with no read after a run of them, and still refuse a ta
   expect([await store.get(User.key(1)), await store.find(User, 'byEmail').count()]).toEqual([{ email: 1 }, 20])
 })
 
+test.each(
+  ['insert', 'put', 'putMany'].flatMap((way) => ['LIMIT_EXCEEDED', 'INVALID_ARGUMENT'].map((code) => [way, code])),
+)('%s says that a value is taken, though the backend refuses its commit with %s', async (way, code) => {
+  const { store, commit } = await expecting()
+  commit.mockRejectedValueOnce(new KeytreeError(code, 'refused'))
+  const entries = [[User.key(11), { email: 1 }], ...users(12, 1)]
+  const call = way === 'putMany' ? store.putMany(entries) : store[way](...entries[0])
+  await expect(call).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
+  expect(commit).toHaveBeenCalled()
+})
+
 test('an insert at a taken key says that, though the backend would refuse its value', async () => {
   const { store, commit } = await expecting()
   commit.mockRejectedValueOnce(new KeytreeError('LIMIT_EXCEEDED', 'too large'))
   await expect(store.insert(User.key(1), { email: 'free' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
   expect(commit).toHaveBeenCalled()
+})
+
+test('an entity whose entries are too large for one commit can be changed after a run of new ones', async () => {
+  const Doc = kind('Doc', { id: 'integer', indexes: { byTag: ['tags', 'text'] } })
+  const doc = (length) => ({ text: 'x'.repeat(6000), tags: Array.from({ length }, (_, i) => i) })
+  const store = createStore(memoryAdapter(), { kinds: [Doc] })
+  for (const length of [900, 1800]) await store.put(Doc.key(1), doc(length))
+  for (let id = 2; id < 12; id++) await store.put(Doc.key(id), {})
+  await store.put(Doc.key(1), { ...doc(1800), isSeen: true })
+  expect(await store.get(Doc.key(1))).toMatchObject({ isSeen: true })
 })
 
 test('an insert with no read says so if its fate is unknown', async () => {

@@ -1,6 +1,7 @@
 import { hasCode } from '../errors.js'
 import { joined } from '../io/batching.js'
 import type { Call } from '../io/call.js'
+import { mayBeOfOne } from '../io/failures.js'
 import type { Mutation } from '../io/mutation.js'
 import { sleep } from '../io/waiting.js'
 import { identity } from '../key/collections.js'
@@ -60,7 +61,7 @@ export async function commitAsNew(
         return applied.add(piece, keys)
       }
     } catch (error) {
-      if (!hasCode(error, 'LIMIT_EXCEEDED')) return void failures.push(error)
+      if (!mayBeOfOne(error)) return void failures.push(error)
     }
     isRefused = true
     novelty.forget(piece)

@@ -1,7 +1,7 @@
 import { hasCode, type KeytreeError } from '../errors.js'
 import { groupedBy, split } from '../io/batching.js'
 import { type Call, DETACHED } from '../io/call.js'
-import { isWorthIsolating, restated } from '../io/failures.js'
+import { isWorthIsolating, mayBeOfOne, restated } from '../io/failures.js'
 import type { Mutation } from '../io/mutation.js'
 import { backOff, DEFAULT_ATTEMPTS } from '../io/waiting.js'
 import { identity, KeyMap } from '../key/collections.js'
@@ -115,8 +115,9 @@ async function commitEach(services: Services, part: readonly Job[]): Promise<voi
   const started = performance.now()
   let keys = jobs.map((job) => job.key)
   let again: Job[][]
+  const isGuess = novelty.expects(mutations)
   try {
-    if (novelty.expects(mutations)) {
+    if (isGuess) {
       const guess = await guessOf(services, mutations, DETACHED)
       if (jobs.some((job) => job.isOver)) return await commitEach(services, jobs)
       keys = guess?.keys ?? keys
@@ -143,6 +144,11 @@ async function commitEach(services: Services, part: readonly Job[]): Promise<voi
       await backOff(jobs[0]!.conflicts, DETACHED)
     }
   } catch (error) {
+    if (isGuess && mayBeOfOne(error)) {
+      // A guess writes every entry, where an attempt may write few, or find that a rule is broken.
+      novelty.forget(mutations)
+      return commitEach(services, jobs)
+    }
     if (jobs.length === 1 || !isWorthIsolating(error, started)) {
       for (const [i, job] of jobs.entries()) job.fail(restated(error, keys[i]!))
       return
