@@ -8,7 +8,18 @@ export type Recorded = (section: string) => readonly Row[]
 /** A line of a summary has the ratio of one piece of work on each backend. */
 type Line = readonly [label: string, section: string, work: string, against: string]
 
-const BACKENDS = [TITLES.postgres, TITLES.mysql, TITLES.sqlite, TITLES.mongodb, TITLES.redis]
+/** A column has one backend. It may have a rival of its own, in place of each line's. */
+interface Column {
+  readonly backend: string
+  readonly rival?: string
+}
+
+const BACKENDS: readonly Column[] = [TITLES.postgres, TITLES.mysql, TITLES.sqlite, TITLES.mongodb, TITLES.redis].map(
+  (backend) => ({ backend }),
+)
+const MORE_COLUMNS: Readonly<Record<string, readonly Column[]>> = {
+  application: [{ backend: TITLES.sqlite, rival: 'Deno KV' }],
+}
 /** A ratio that is nearer to 1 is within the noise. */
 const LOSS = 0.9
 const SMALLER = '100,000 entities'
@@ -19,7 +30,7 @@ const APPLICATION: Readonly<Record<string, string>> = {
   '`put` that overwrites': 'One `put` that changes an indexed property',
   'page by `where`': 'A page of 20, by `where`',
   transfer: '16 concurrent transfers between random accounts',
-  'hot key': '64 concurrent `update`s of one hot key',
+  'hot key': '64 concurrent `update`s of one key',
 }
 
 const LINES: Readonly<Record<string, readonly Line[]>> = {
@@ -28,6 +39,8 @@ const LINES: Readonly<Record<string, readonly Line[]>> = {
     ['`hasMany`, against Keyv', 'speed', '`hasMany`', 'Keyv'],
     ['`getMany`, against Keyv', 'speed', '`getMany`', 'Keyv'],
     ['One `get` at a time, against Keyv', 'speed', 'one `get` at a time', 'Keyv'],
+    ['`hasMany`, against the driver', 'speed', '`hasMany`', 'driver'],
+    ['One `get` at a time, against the driver', 'speed', 'one `get` at a time', 'driver'],
     ['One `put` at a time, against the driver', 'speed', 'one `put` at a time', 'driver'],
     ['`putMany` over stored keys, against the driver', 'speed', '`putMany`', 'driver'],
     ['Listing all keys, against the driver', 'speed', 'keys-only scan', 'driver'],
@@ -46,16 +59,26 @@ function cellOf(row: Row | undefined): string {
   return ratio < LOSS ? `**${ratio}**` : `${ratio}`
 }
 
-function table(lines: readonly (readonly string[])[]): string {
-  return [lineOf(['Work', ...BACKENDS]), `|---|${'--:|'.repeat(BACKENDS.length)}`, ...lines.map(lineOf)].join('\n')
+function table(recorded: Recorded, lines: readonly Line[], columns: readonly Column[]): string {
+  const headings = columns.map(({ backend, rival }) => (rival ? `${backend}, against ${rival}` : backend))
+  const cellsOf = ([label, section, work, against]: Line) => [
+    label,
+    ...columns.map(({ backend, rival = against }) =>
+      cellOf(recorded(section).find((row) => row[0] === `${backend}: ${work}` && row[1] === rival)),
+    ),
+  ]
+  const rule = `|---|${'--:|'.repeat(columns.length)}`
+  return [lineOf(['Work', ...headings]), rule, ...lines.map(cellsOf).map(lineOf)].join('\n')
 }
 
 /** The page's tables, by name. */
 export function summaries(recorded: Recorded): Map<string, string> {
-  const find = (backend: string, section: string, work: string, against: string) =>
-    recorded(section).find((row) => row[0] === `${backend}: ${work}` && row[1] === against)
-  const byBackend = ([label, ...rest]: Line) => [label, ...BACKENDS.map((backend) => cellOf(find(backend, ...rest)))]
-  return new Map(Object.entries(LINES).map(([name, lines]) => [name, table(lines.map(byBackend))]))
+  return new Map(
+    Object.entries(LINES).map(([name, lines]) => [
+      name,
+      table(recorded, lines, [...BACKENDS, ...(MORE_COLUMNS[name] ?? [])]),
+    ]),
+  )
 }
 
 /** An application's work against the native rivals, and reads of keys against Keyv. */
