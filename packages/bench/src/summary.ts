@@ -27,10 +27,10 @@ const SMALLER = '100,000 entities'
 const APPLICATION: Readonly<Record<string, string>> = {
   '`putMany`': '`putMany` of new entities',
   '`put` of a new entity': 'One `put` of a new entity at a time',
-  '`put` that overwrites': 'One `put` that changes an indexed property',
-  'page by `where`': 'A page of 20, by `where`',
-  transfer: '16 concurrent transfers between random accounts',
-  'hot key': '64 concurrent `update`s of one key',
+  '`put` that overwrites': 'One `put` that overwrites an indexed property',
+  'page by `where`': 'A query with `where`, for a page of 20',
+  transfer: '16 concurrent transfers',
+  'hot key': '64 concurrent `update`s of a hot key',
 }
 
 const LINES: Readonly<Record<string, readonly Line[]>> = {
@@ -43,12 +43,12 @@ const LINES: Readonly<Record<string, readonly Line[]>> = {
     ['One `get` at a time, against the driver', 'speed', 'one `get` at a time', 'driver'],
     ['One `put` at a time, against the driver', 'speed', 'one `put` at a time', 'driver'],
     ['`putMany` over stored keys, against the driver', 'speed', '`putMany`', 'driver'],
-    ['Listing all keys, against the driver', 'speed', 'keys-only scan', 'driver'],
+    ['Listing keys, against the driver', 'speed', 'keys-only scan', 'driver'],
   ],
   growth: [
+    ['`hasMany`', 'scale', '`hasMany`', SMALLER],
     ['`getMany`', 'scale', '`getMany`', SMALLER],
     ['`putMany`', 'scale', '`putMany`', SMALLER],
-    ['Reading all entities in order', 'scale', 'a scan', SMALLER],
     ['The last page of a query with an index', 'queries', 'the last page', SMALLER],
   ],
 }
