@@ -6,8 +6,6 @@ module.exports = {
       process.env.npm_lifecycle_event === 'pnpm-install' ? { ...config, filter: ['keytree'] } : config,
 
     beforePacking: async (manifest, folder) =>
-      manifest.private
-        ? manifest
-        : (await import('./packages/packaging/dist/separate.js')).withCommonJs(manifest, folder),
+      manifest.private ? manifest : (await import('./tools/packaging/dist/separate.js')).withCommonJs(manifest, folder),
   },
 }

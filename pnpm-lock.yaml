@@ -4,7 +4,7 @@ settings:
   autoInstallPeers: false
   excludeLinksFromLockfile: false
 
-pnpmfileChecksum: sha256-XqtpKqZnUTXSx79A/qXlgsO1Kq+g8C8lb36DkqQXhDk=
+pnpmfileChecksum: sha256-6jqpdT+bHXVbo3RqK+lHQ5ugTX2v9SWPAB2HRWbRzNA=
 
 importers:
 
@@ -48,6 +48,43 @@ importers:
         specifier: ^4.0.0
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(esbuild@0.27.7)(yaml@2.9.1)
 
+  examples:
+    dependencies:
+      '@hono/node-server':
+        specifier: ^2.1.13
+        version: 2.1.13(hono@4.13.28)
+      '@keytree/cli':
+        specifier: workspace:^
+        version: link:../packages/cli
+      '@keytree/key-core':
+        specifier: workspace:^
+        version: link:../packages/key-core
+      hono:
+        specifier: ^4.13.28
+        version: 4.13.28
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+    devDependencies:
+      '@keytree/adapter-datastore':
+        specifier: workspace:^
+        version: link:../packages/adapter-datastore
+      '@keytree/adapter-mongodb':
+        specifier: workspace:^
+        version: link:../packages/adapter-mongodb
+      '@keytree/adapter-redis':
+        specifier: workspace:^
+        version: link:../packages/adapter-redis
+      '@keytree/adapter-sql':
+        specifier: workspace:^
+        version: link:../packages/adapter-sql
+      '@keytree/conformance':
+        specifier: workspace:^
+        version: link:../packages/conformance
+      '@keytree/test-servers':
+        specifier: workspace:^
+        version: link:../tools/test-servers
+
   packages/adapter-datastore:
     devDependencies:
       '@google-cloud/datastore':
@@ -61,7 +98,7 @@ importers:
         version: link:../key-core
       '@keytree/test-servers':
         specifier: workspace:^
-        version: link:../test-servers
+        version: link:../../tools/test-servers
 
   packages/adapter-mongodb:
     devDependencies:
@@ -73,10 +110,10 @@ importers:
         version: link:../key-core
       '@keytree/test-servers':
         specifier: workspace:^
-        version: link:../test-servers
+        version: link:../../tools/test-servers
       mongodb:
         specifier: ^7.0.0
-        version: 7.10.1(socks@2.8.11)
+        version: 7.10.1
 
   packages/adapter-redis:
     dependencies:
@@ -92,7 +129,7 @@ importers:
         version: link:../key-core
       '@keytree/test-servers':
         specifier: workspace:^
-        version: link:../test-servers
+        version: link:../../tools/test-servers
       ioredis:
         specifier: ^5.8.0
         version: 5.11.1
@@ -107,7 +144,7 @@ importers:
         version: link:../key-core
       '@keytree/test-servers':
         specifier: workspace:^
-        version: link:../test-servers
+        version: link:../../tools/test-servers
       '@types/better-sqlite3':
         specifier: ^7.6.13
         version: 7.6.13
@@ -125,91 +162,6 @@ importers:
         version: 3.27.0(@types/node@20.19.43)
       pg:
         specifier: ^8.16.0
-        version: 8.23.1
-
-  packages/bench:
-    dependencies:
-      '@deno/kv':
-        specifier: ^0.14.0
-        version: 0.14.0
-      '@google-cloud/datastore':
-        specifier: ^10.0.0
-        version: 10.1.1
-      '@keytree/adapter-datastore':
-        specifier: workspace:^
-        version: link:../adapter-datastore
-      '@keytree/adapter-mongodb':
-        specifier: workspace:^
-        version: link:../adapter-mongodb
-      '@keytree/adapter-redis':
-        specifier: workspace:^
-        version: link:../adapter-redis
-      '@keytree/adapter-sql':
-        specifier: workspace:^
-        version: link:../adapter-sql
-      '@keytree/cli':
-        specifier: workspace:^
-        version: link:../cli
-      '@keytree/compatibility':
-        specifier: workspace:^
-        version: link:../compatibility
-      '@keytree/key-core':
-        specifier: workspace:^
-        version: link:../key-core
-      '@keytree/test-servers':
-        specifier: workspace:^
-        version: link:../test-servers
-      '@keyv/mongo':
-        specifier: ^3.1.0
-        version: 3.1.0(keyv@6.1.0)(socks@2.8.11)
-      '@keyv/postgres':
-        specifier: 6.0.0-beta.4
-        version: 6.0.0-beta.4(keyv@6.1.0)
-      '@keyv/redis':
-        specifier: ^6.1.0
-        version: 6.1.0(@opentelemetry/api@1.10.0)(keyv@6.1.0)
-      '@keyv/sqlite':
-        specifier: 6.0.0-beta.4
-        version: 6.0.0-beta.4(keyv@6.1.0)
-      better-sqlite3:
-        specifier: ^12.0.0
-        version: 12.11.1
-      db0:
-        specifier: ^0.3.4
-        version: 0.3.4(better-sqlite3@12.11.1)(mysql2@3.27.0(@types/node@20.19.43))
-      esbuild:
-        specifier: ^0.27.0
-        version: 0.27.7
-      fdb-tuple:
-        specifier: ^1.0.0
-        version: 1.0.0
-      ioredis:
-        specifier: ^5.8.0
-        version: 5.11.1
-      keyv:
-        specifier: ^6.1.0
-        version: 6.1.0
-      mongodb:
-        specifier: ^7.0.0
-        version: 7.10.1(socks@2.8.11)
-      mysql2:
-        specifier: ^3.15.0
-        version: 3.27.0(@types/node@20.19.43)
-      ordered-binary:
-        specifier: ^1.6.3
-        version: 1.6.3
-      pg:
-        specifier: ^8.16.0
-        version: 8.23.1
-      unstorage:
-        specifier: ^1.17.6
-        version: 1.17.6(@deno/kv@0.14.0)(db0@0.3.4(better-sqlite3@12.11.1)(mysql2@3.27.0(@types/node@20.19.43)))(ioredis@5.11.1)
-    devDependencies:
-      '@types/better-sqlite3':
-        specifier: ^7.6.13
-        version: 7.6.13
-      '@types/pg':
-        specifier: ^8.15.0
         version: 8.23.1
 
   packages/cli:
@@ -247,64 +199,7 @@ importers:
         version: link:../key-core
       '@keytree/test-servers':
         specifier: workspace:^
-        version: link:../test-servers
-
-  packages/compatibility:
-    dependencies:
-      '@google-cloud/datastore':
-        specifier: ^10.0.0
-        version: 10.1.1
-      '@keytree/adapter-datastore':
-        specifier: workspace:^
-        version: link:../adapter-datastore
-      '@keytree/adapter-mongodb':
-        specifier: workspace:^
-        version: link:../adapter-mongodb
-      '@keytree/adapter-redis':
-        specifier: workspace:^
-        version: link:../adapter-redis
-      '@keytree/adapter-sql':
-        specifier: workspace:^
-        version: link:../adapter-sql
-      '@keytree/cli':
-        specifier: workspace:^
-        version: link:../cli
-      '@keytree/conformance':
-        specifier: workspace:^
-        version: link:../conformance
-      '@keytree/key-core':
-        specifier: workspace:^
-        version: link:../key-core
-      '@keytree/test-servers':
-        specifier: workspace:^
-        version: link:../test-servers
-      '@types/better-sqlite3':
-        specifier: ^7.6.13
-        version: 7.6.13
-      '@types/pg':
-        specifier: ^8.15.0
-        version: 8.23.1
-      better-sqlite3:
-        specifier: ^12.0.0
-        version: 12.11.1
-      commander:
-        specifier: ^14.0.0
-        version: 14.0.3
-      ioredis:
-        specifier: ^5.8.0
-        version: 5.11.1
-      mongodb:
-        specifier: ^7.0.0
-        version: 7.10.1(socks@2.8.11)
-      mysql2:
-        specifier: ^3.15.0
-        version: 3.27.0(@types/node@20.19.43)
-      pg:
-        specifier: ^8.16.0
-        version: 8.23.1
-      zod:
-        specifier: ^4.6.7
-        version: 4.6.7
+        version: link:../../tools/test-servers
 
   packages/conformance:
     dependencies:
@@ -318,49 +213,6 @@ importers:
       vitest:
         specifier: ^4.0.0
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(esbuild@0.27.7)(yaml@2.9.1)
-
-  packages/examples:
-    dependencies:
-      '@hono/node-server':
-        specifier: ^2.1.13
-        version: 2.1.13(hono@4.13.28)
-      '@keytree/cli':
-        specifier: workspace:^
-        version: link:../cli
-      '@keytree/key-core':
-        specifier: workspace:^
-        version: link:../key-core
-      hono:
-        specifier: ^4.13.28
-        version: 4.13.28
-      zod:
-        specifier: ^4.6.7
-        version: 4.6.7
-    devDependencies:
-      '@keytree/adapter-datastore':
-        specifier: workspace:^
-        version: link:../adapter-datastore
-      '@keytree/adapter-mongodb':
-        specifier: workspace:^
-        version: link:../adapter-mongodb
-      '@keytree/adapter-redis':
-        specifier: workspace:^
-        version: link:../adapter-redis
-      '@keytree/adapter-sql':
-        specifier: workspace:^
-        version: link:../adapter-sql
-      '@keytree/conformance':
-        specifier: workspace:^
-        version: link:../conformance
-      '@keytree/test-servers':
-        specifier: workspace:^
-        version: link:../test-servers
-
-  packages/imports:
-    devDependencies:
-      '@keytree/compatibility':
-        specifier: workspace:^
-        version: link:../compatibility
 
   packages/key-core:
     devDependencies:
@@ -386,9 +238,93 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
 
-  packages/packaging: {}
+  tools/bench:
+    dependencies:
+      '@deno/kv':
+        specifier: ^0.14.0
+        version: 0.14.0
+      '@google-cloud/datastore':
+        specifier: ^10.0.0
+        version: 10.1.1
+      '@keytree/adapter-datastore':
+        specifier: workspace:^
+        version: link:../../packages/adapter-datastore
+      '@keytree/adapter-mongodb':
+        specifier: workspace:^
+        version: link:../../packages/adapter-mongodb
+      '@keytree/adapter-redis':
+        specifier: workspace:^
+        version: link:../../packages/adapter-redis
+      '@keytree/adapter-sql':
+        specifier: workspace:^
+        version: link:../../packages/adapter-sql
+      '@keytree/cli':
+        specifier: workspace:^
+        version: link:../../packages/cli
+      '@keytree/key-core':
+        specifier: workspace:^
+        version: link:../../packages/key-core
+      '@keytree/test-servers':
+        specifier: workspace:^
+        version: link:../test-servers
+      '@keyv/mongo':
+        specifier: ^3.1.0
+        version: 3.1.0(keyv@6.1.0)
+      '@keyv/postgres':
+        specifier: 6.0.0-beta.4
+        version: 6.0.0-beta.4(keyv@6.1.0)
+      '@keyv/redis':
+        specifier: ^6.1.0
+        version: 6.1.0(@opentelemetry/api@1.10.0)(keyv@6.1.0)
+      '@keyv/sqlite':
+        specifier: 6.0.0-beta.4
+        version: 6.0.0-beta.4(keyv@6.1.0)
+      better-sqlite3:
+        specifier: ^12.0.0
+        version: 12.11.1
+      db0:
+        specifier: ^0.3.4
+        version: 0.3.4(better-sqlite3@12.11.1)(mysql2@3.27.0(@types/node@20.19.43))
+      esbuild:
+        specifier: ^0.27.0
+        version: 0.27.7
+      fdb-tuple:
+        specifier: ^1.0.0
+        version: 1.0.0
+      ioredis:
+        specifier: ^5.8.0
+        version: 5.11.1
+      keyv:
+        specifier: ^6.1.0
+        version: 6.1.0
+      mongodb:
+        specifier: ^7.0.0
+        version: 7.10.1
+      mysql2:
+        specifier: ^3.15.0
+        version: 3.27.0(@types/node@20.19.43)
+      ordered-binary:
+        specifier: ^1.6.3
+        version: 1.6.3
+      pg:
+        specifier: ^8.16.0
+        version: 8.23.1
+      unstorage:
+        specifier: ^1.17.6
+        version: 1.17.6(@deno/kv@0.14.0)(db0@0.3.4(better-sqlite3@12.11.1)(mysql2@3.27.0(@types/node@20.19.43)))(ioredis@5.11.1)
+    devDependencies:
+      '@types/better-sqlite3':
+        specifier: ^7.6.13
+        version: 7.6.13
+      '@types/pg':
+        specifier: ^8.15.0
+        version: 8.23.1
 
-  packages/release:
+  tools/imports: {}
+
+  tools/packaging: {}
+
+  tools/release:
     devDependencies:
       '@arethetypeswrong/cli':
         specifier: ^0.18.2
@@ -406,14 +342,14 @@ importers:
         specifier: ^0.3.12
         version: 0.3.25
 
-  packages/test-servers:
+  tools/test-servers:
     dependencies:
       ioredis:
         specifier: ^5.8.0
         version: 5.11.1
       mongodb:
         specifier: ^7.0.0
-        version: 7.10.1(socks@2.8.11)
+        version: 7.10.1
       mysql2:
         specifier: ^3.15.0
         version: 3.27.0(@types/node@20.19.43)
@@ -431,29 +367,26 @@ importers:
         specifier: ^4.0.0
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(esbuild@0.27.7)(yaml@2.9.1)
 
-  packages/torture:
+  tools/torture:
     dependencies:
       '@keytree/adapter-datastore':
         specifier: workspace:^
-        version: link:../adapter-datastore
+        version: link:../../packages/adapter-datastore
       '@keytree/adapter-mongodb':
         specifier: workspace:^
-        version: link:../adapter-mongodb
+        version: link:../../packages/adapter-mongodb
       '@keytree/adapter-redis':
         specifier: workspace:^
-        version: link:../adapter-redis
+        version: link:../../packages/adapter-redis
       '@keytree/adapter-sql':
         specifier: workspace:^
-        version: link:../adapter-sql
+        version: link:../../packages/adapter-sql
       '@keytree/cli':
         specifier: workspace:^
-        version: link:../cli
-      '@keytree/compatibility':
-        specifier: workspace:^
-        version: link:../compatibility
+        version: link:../../packages/cli
       '@keytree/key-core':
         specifier: workspace:^
-        version: link:../key-core
+        version: link:../../packages/key-core
       '@keytree/test-servers':
         specifier: workspace:^
         version: link:../test-servers
@@ -469,7 +402,7 @@ importers:
         version: 12.11.1
       mongodb:
         specifier: ^7.0.0
-        version: 7.10.1(socks@2.8.11)
+        version: 7.10.1
       mysql2:
         specifier: ^3.15.0
         version: 3.27.0(@types/node@20.19.43)
@@ -2144,10 +2077,6 @@ packages:
     resolution: {integrity: sha512-ehuGcf94bQXhfagULNXrJdfnWO38v070jxSx/qE87Kjzmu2fU7ro5EFAb+OPituLqgfyuQaym5DlrNydW2sJ9A==}
     engines: {node: '>=12.22.0'}
 
-  ip-address@10.7.7:
-    resolution: {integrity: sha512-He15rAs4jip5AEAz7XM9L+S6Y8LBMIDj6YewbYuJfmDnOCKWb+3TLOGnHFBTAIW7wpm5ohtZ+Xyo5PEaG+O2vQ==}
-    engines: {node: '>= 12'}
-
   iron-webcrypto@1.2.1:
     resolution: {integrity: sha512-feOM6FaSr6rEABp/eDfVseKyTMDt+KGpeB35SkVn9Tyn0CqvVsY3EwI0v5i8nMHyJnzCIQf7nsy3p41TPkJZhg==}
 
@@ -2834,14 +2763,6 @@ packages:
   slash@3.0.0:
     resolution: {integrity: sha512-g9Q1haeby36OSStwb4ntCGGGaKsaVSjQ68fBxoQcutl5fS1vuY18H3wSt3jFyFtrkx+Kz0V1G85A4MyAdDMi2Q==}
     engines: {node: '>=8'}
-
-  smart-buffer@4.2.0:
-    resolution: {integrity: sha512-94hK0Hh8rPqQl2xXc3HsaBoOXKV20MToPkcXvwbISWLEs+64sBq5kFgn2kJDHb1Pry9yrP0dxrCI9RRci7RXKg==}
-    engines: {node: '>= 6.0.0', npm: '>= 3.0.0'}
-
-  socks@2.8.11:
-    resolution: {integrity: sha512-2H/uQ7+SNP0hK16RorTak0mWrFoqo4AnAVGSUl2dT07obgWdWt9grml+VDl1LklgUOPWM4Abo0u86Cvp8vFjYw==}
-    engines: {node: '>= 10.0.0', npm: '>= 3.0.0'}
 
   source-map-js@1.3.0:
     resolution: {integrity: sha512-pdUVfIWcK0kCgK831ibqkZDcL7I9zljjOu0TQFnA+fiQ6y1CYqYB7RkTOHHO45FGMg5P/Mvk/+4ToQ7gAYAL5Q==}
@@ -3689,10 +3610,10 @@ snapshots:
 
   '@js-sdsl/ordered-map@4.4.2': {}
 
-  '@keyv/mongo@3.1.0(keyv@6.1.0)(socks@2.8.11)':
+  '@keyv/mongo@3.1.0(keyv@6.1.0)':
     dependencies:
       keyv: 6.1.0
-      mongodb: 7.10.1(socks@2.8.11)
+      mongodb: 7.10.1
     transitivePeerDependencies:
       - '@aws-sdk/credential-providers'
       - '@mongodb-js/zstd'
@@ -4883,9 +4804,6 @@ snapshots:
     transitivePeerDependencies:
       - supports-color
 
-  ip-address@10.7.7:
-    optional: true
-
   iron-webcrypto@1.2.1: {}
 
   is-core-module@2.19.0:
@@ -5108,13 +5026,11 @@ snapshots:
       '@types/whatwg-url': 13.0.0
       whatwg-url: 15.1.0
 
-  mongodb@7.10.1(socks@2.8.11):
+  mongodb@7.10.1:
     dependencies:
       '@mongodb-js/saslprep': 1.6.6
       bson: 7.4.0
       mongodb-connection-string-url: 7.0.3
-    optionalDependencies:
-      socks: 2.8.11
 
   mri@1.2.0: {}
 
@@ -5516,15 +5432,6 @@ snapshots:
       unicode-emoji-modifier-base: 1.0.0
 
   slash@3.0.0: {}
-
-  smart-buffer@4.2.0:
-    optional: true
-
-  socks@2.8.11:
-    dependencies:
-      ip-address: 10.7.7
-      smart-buffer: 4.2.0
-    optional: true
 
   source-map-js@1.3.0: {}
 

@@ -1,5 +1,7 @@
 packages:
   - packages/*
+  - tools/*
+  - examples
 
 # A fresh clone installs itself before the first script runs.
 verifyDepsBeforeRun: install

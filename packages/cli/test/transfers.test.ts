@@ -148,7 +148,7 @@ describeOn('datastore', () => {
   test("the README's demo is copied to SQLite, and other namespaces with it or by name", async () => {
     const { run, start, finish } = await workplace()
     const { storeUrl } = sandbox('datastore')
-    const demo = join(import.meta.dirname, '../../examples/dist/demo.js')
+    const demo = join(import.meta.dirname, '../../../examples/dist/demo.js')
     const [, stored] = /stored (\d+) new/.exec(
       (await finish(start([demo, import.meta.dirname, '--store', storeUrl]))).out,
     )

@@ -1,6 +1,0 @@
-import { defineConfig } from 'vitest/config'
-import workspace from '../../vitest.config.js'
-
-export default defineConfig({
-  test: { ...workspace.test, include: ['packages/release/test/*.test.ts'], exclude: [], testTimeout: 180_000 },
-})
