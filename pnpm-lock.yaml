@@ -4,7 +4,7 @@ settings:
   autoInstallPeers: false
   excludeLinksFromLockfile: false
 
-pnpmfileChecksum: sha256-6jqpdT+bHXVbo3RqK+lHQ5ugTX2v9SWPAB2HRWbRzNA=
+pnpmfileChecksum: sha256-fpFHK5MwmV3VPgHkYYsvAlQSg9kxDcMchy0T77kVzaw=
 
 importers:
 
@@ -320,6 +320,48 @@ importers:
         specifier: ^8.15.0
         version: 8.23.1
 
+  tools/formats:
+    devDependencies:
+      '@google-cloud/datastore':
+        specifier: ^10.0.0
+        version: 10.1.1
+      '@keytree/adapter-datastore':
+        specifier: workspace:^
+        version: link:../../packages/adapter-datastore
+      '@keytree/adapter-mongodb':
+        specifier: workspace:^
+        version: link:../../packages/adapter-mongodb
+      '@keytree/adapter-redis':
+        specifier: workspace:^
+        version: link:../../packages/adapter-redis
+      '@keytree/adapter-sql':
+        specifier: workspace:^
+        version: link:../../packages/adapter-sql
+      '@keytree/cli':
+        specifier: workspace:^
+        version: link:../../packages/cli
+      '@keytree/key-core':
+        specifier: workspace:^
+        version: link:../../packages/key-core
+      '@keytree/test-servers':
+        specifier: workspace:^
+        version: link:../test-servers
+      better-sqlite3:
+        specifier: ^12.0.0
+        version: 12.11.1
+      ioredis:
+        specifier: ^5.8.0
+        version: 5.11.1
+      mongodb:
+        specifier: ^7.0.0
+        version: 7.10.1
+      mysql2:
+        specifier: ^3.15.0
+        version: 3.27.0(@types/node@20.19.43)
+      pg:
+        specifier: ^8.16.0
+        version: 8.23.1
+
   tools/imports: {}
 
   tools/packaging: {}
@@ -393,22 +435,6 @@ importers:
       ioredis:
         specifier: ^5.8.0
         version: 5.11.1
-    devDependencies:
-      '@google-cloud/datastore':
-        specifier: ^10.0.0
-        version: 10.1.1
-      better-sqlite3:
-        specifier: ^12.0.0
-        version: 12.11.1
-      mongodb:
-        specifier: ^7.0.0
-        version: 7.10.1
-      mysql2:
-        specifier: ^3.15.0
-        version: 3.27.0(@types/node@20.19.43)
-      pg:
-        specifier: ^8.16.0
-        version: 8.23.1
 
 packages:
 

@@ -1,8 +1,7 @@
-import { sandbox } from '@keytree/test-servers'
+import { sandbox, sqliteFile } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { describe, test } from 'vitest'
 import { killMigrations, raceSweeps } from '../src/migrations.js'
-import { sqliteFile } from './places.js'
 
 const deploy = (makePlace, isRolling) => async () => {
   await using place = makePlace()

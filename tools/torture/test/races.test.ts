@@ -1,10 +1,9 @@
-import { BACKENDS, sandbox } from '@keytree/test-servers'
+import { BACKENDS, sandbox, sqliteFile } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { beforeAll, describe, test } from 'vitest'
 import { startCrew } from '../src/crew.js'
 import { killClients, openStore } from '../src/faults.js'
 import { PROCESSES, RACES } from '../src/races.js'
-import { sqliteFile } from './places.js'
 
 function declareRaces(makePlace, ids) {
   const race = { seed: 1, rounds: 12, ids }

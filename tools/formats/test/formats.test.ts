@@ -5,10 +5,9 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { adapterFromUrl } from '@keytree/cli'
 import { createStore, GeoPoint, Key, KeyFilter, keySealer, kind, nameHasher, Timestamp } from '@keytree/key-core'
-import { sandbox } from '@keytree/test-servers'
+import { sandbox, sqliteFile } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { describe, expect, test } from 'vitest'
-import { sqliteFile } from './places.js'
 import { RAW } from './raw.js'
 
 const FORMAT = 1

@@ -6,10 +6,9 @@ import { join } from 'node:path'
 import { adapterFromUrl } from '@keytree/cli'
 import { createStore, GeoPoint, Key, kind, memoryAdapter } from '@keytree/key-core'
 import { diff, recordedKinds } from '@keytree/key-core/copy'
-import { sandbox } from '@keytree/test-servers'
+import { sandbox, sqliteFile } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { describe, expect, test } from 'vitest'
-import { sqliteFile } from './places.js'
 import { RAW } from './raw.js'
 
 const Task = kind('Task', {

@@ -121,12 +121,13 @@ const datastore = {
   dump: inProject(async (client, projectId) => {
     const entities = []
     for (const namespaceId of ['', 'acme']) {
-      const [{ batch }] = await client.runQuery({
-        projectId,
-        partitionId: { namespaceId },
-        query: { limit: { value: 100 } },
-      })
-      entities.push(...batch.entityResults.map(({ entity }) => entity))
+      for (let startCursor: Uint8Array | undefined; ; ) {
+        const query = { startCursor, limit: { value: 100 } }
+        const [{ batch }] = await client.runQuery({ projectId, partitionId: { namespaceId }, query })
+        if (batch.entityResults.length === 0) break
+        entities.push(...batch.entityResults.map(({ entity }) => entity))
+        startCursor = batch.endCursor
+      }
     }
     const plain = (name, value) => {
       if (name === 'doubleValue') return Object.is(value, -0) ? '-0' : `${value}`
