@@ -8,7 +8,7 @@ export { DATASTORE_RECIPES, datastoreServer } from './recipes/datastore/index.js
 export { standaloneMongodb } from './recipes/mongodb.js'
 export { type Sandbox, sandbox, sqliteFile } from './sandbox.js'
 export { startServers } from './servers.js'
-export { mongodbReplicaSet, mongodbWithUsers } from './setups/mongodb.js'
+export { mongodbReplicaSet, mongodbSharded, mongodbShards, mongodbWithUsers } from './setups/mongodb.js'
 export { mysql8 } from './setups/mysql.js'
 export { pgbouncer, postgresWithStandby, postgresWithTls } from './setups/postgres.js'
 export { redisWithSentinel, redisWithTls } from './setups/redis.js'

@@ -1,13 +1,17 @@
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
+import { condaProgram } from '../install.js'
 import { eventually } from '../local.js'
 import { type Machine, onMachine, type Running, type Software } from '../machine.js'
 import { freePort } from '../ports.js'
 import { PASSWORD } from '../recipe.js'
-import { IMAGE, mongod, urlOf, withClient } from '../recipes/mongodb.js'
+import { IMAGE, mongod, mongodb, urlOf, withClient } from '../recipes/mongodb.js'
 import type { ReplicatedSetup, Setup } from './setup.js'
 
 const MONGODB: Software = { name: 'mongodb', image: IMAGE, find: mongod }
+/** The wheel that has the usual server has no `mongos`. */
+const WITH_MONGOS: Software = { ...MONGODB, find: (name, folder) => condaProgram(name, 'mongodb=8', folder) }
+const TEST_COMMANDS = ['--setParameter', 'enableTestCommands=1']
 
 const at = (port: number) => urlOf(`127.0.0.1:${port}`)
 const command = (port: number, document: object) =>
@@ -41,8 +45,7 @@ export interface ReplicaSet extends ReplicatedSetup {
 export function mongodbReplicaSet(electionTimeoutMillis = 10_000): Promise<ReplicaSet> {
   return onMachine(MONGODB, async (machine) => {
     const ports = [await freePort(), await freePort(), await freePort()]
-    const start = (port: number) =>
-      serve(machine, port, ['--replSet', 'keytree', '--setParameter', 'enableTestCommands=1'])
+    const start = (port: number) => serve(machine, port, ['--replSet', 'keytree', ...TEST_COMMANDS])
     const running = new Map(await Promise.all(ports.map(async (port) => [port, await start(port)] as const)))
 
     function primaryAmong(candidates: readonly number[]): Promise<number> {
@@ -87,4 +90,38 @@ export function mongodbReplicaSet(electionTimeoutMillis = 10_000): Promise<Repli
       },
     }
   })
+}
+
+/** Two shards of one member each, behind one `mongos`. They all take the commands meant for tests. */
+export function mongodbSharded(): Promise<Setup> {
+  return onMachine(WITH_MONGOS, async (machine) => {
+    /** Gives its address in the form that `mongos` takes. */
+    async function replicaSet(name: string, role: string): Promise<string> {
+      const port = await freePort()
+      const host = `127.0.0.1:${port}`
+      await serve(machine, port, [role, '--replSet', name, ...TEST_COMMANDS])
+      await command(port, { replSetInitiate: { _id: name, members: [{ _id: 0, host }] } })
+      await eventually(() => mongodb.identify(at(port)))
+      return `${name}/${host}`
+    }
+
+    const [config, ...shards] = await Promise.all([
+      replicaSet('config', '--configsvr'),
+      replicaSet('shard0', '--shardsvr'),
+      replicaSet('shard1', '--shardsvr'),
+    ])
+    const port = await freePort()
+    const args = ['--configdb', config, '--bind_ip', '127.0.0.1', '--port', `${port}`, '--nounixsocket', '--quiet']
+    await machine.start('mongos', [...args, ...TEST_COMMANDS], () => command(port, { ping: 1 }))
+    for (const addShard of shards) await command(port, { addShard })
+    await command(port, { enableSharding: 'keytree' })
+    return { url: `mongodb://127.0.0.1:${port}/keytree`, version: `with ${shards.length} shards` }
+  })
+}
+
+/** By its name, the URL of each shard behind the `mongos` at `url`. A test sets a fail point on one shard through these. */
+export async function mongodbShards(url: string): Promise<Map<string, string>> {
+  const answer = await withClient(url, (client) => client.db('admin').command({ listShards: 1 }), 30_000)
+  const shards: readonly { _id: string; host: string }[] = answer.shards
+  return new Map(shards.map(({ _id, host }) => [_id, urlOf(host.slice(host.indexOf('/') + 1))]))
 }

@@ -1,4 +1,5 @@
 import type { Backend } from '../backends.js'
+import { mongodbSharded } from './mongodb.js'
 import { mysql8 } from './mysql.js'
 import { postgres18, postgresBehindPgbouncer } from './postgres.js'
 import type { Setup } from './setup.js'
@@ -6,6 +7,7 @@ import type { Setup } from './setup.js'
 const VARIANTS: Partial<Record<Backend, Readonly<Record<string, () => Promise<Setup>>>>> = {
   postgres: { 18: postgres18, pgbouncer: postgresBehindPgbouncer },
   mysql: { 8: mysql8 },
+  mongodb: { sharded: mongodbSharded },
 }
 
 /** The set-up that a variable such as `KEYTREE_MYSQL=8` puts in the place of the backend's usual server. */
