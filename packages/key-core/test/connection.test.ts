@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { checkedUrl, lazy } from '../src/contract/connection.js'
+import { checkedUrl, lazy } from '../src/toolkit/connection.js'
 
 const urlWith = (password) => checkedUrl('someAdapter', `redis://:${password}@127.0.0.1`, ['redis'])
 

@@ -25,25 +25,24 @@ export class SortedSet {
     if (leaf.length === 0) this.#leaves.splice(index, 1)
   }
 
-  /** Up to `limit` items from `start` to before `end`. */
-  slice(start: string, end: string, reverse: boolean, limit: number): string[] {
-    const items: string[] = []
-    let [index, position] = this.#locate(reverse ? end : start)
+  /** The items from `start` to before `end`, if there is one. The set must not change meanwhile. */
+  *between(start: string, end: string | undefined, reverse: boolean): Iterable<string> {
+    const last = this.#leaves.length - 1
+    let [index, position] = reverse && end === undefined ? [last, this.#leaves[last]?.length ?? 0] : this.#locate(reverse ? end! : start)
     if (reverse) position--
-    for (let leaf = this.#leaves[index]; leaf && items.length < limit; ) {
+    for (let leaf = this.#leaves[index]; leaf; ) {
       const item = leaf[position]
       if (item === undefined) {
         index += reverse ? -1 : 1
         leaf = this.#leaves[index]
         position = reverse && leaf ? leaf.length - 1 : 0
-      } else if (item >= start && item < end) {
-        items.push(item)
+      } else if (item >= start && (end === undefined || item < end)) {
+        yield item
         position += reverse ? -1 : 1
       } else {
-        break
+        return
       }
     }
-    return items
   }
 
   /** The leaf, and the position in it, where `item` is or would go. */

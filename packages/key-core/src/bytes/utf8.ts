@@ -78,8 +78,9 @@ export function compareUtf8(a: string, b: string): number {
   return (HIGH_UNIT.test(a) ? ranked(a) < ranked(b) : a < b) ? -1 : 1
 }
 
-/** Moves the surrogates above the other code units. */
-function ranked(text: string): string {
+/** A text that `<` orders as the UTF-8 of this one is ordered. It moves the surrogates above the other code units. */
+export function ranked(text: string): string {
+  if (!HIGH_UNIT.test(text)) return text
   return text.replace(/[\ud800-\uffff]/g, (unit) => (unit < '\ue000' ? '\uffff' : '\ue000') + unit)
 }
 

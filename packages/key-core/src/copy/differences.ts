@@ -1,7 +1,7 @@
 import { compareUtf8 } from '../bytes/utf8.js'
 import { isListEntry, isStamp } from '../indexes/entries.js'
 import type { Backend } from '../io/backend.js'
-import { aroundBookkeeping } from '../io/bookkeeping.js'
+import { aroundBookkeeping } from '../io/ranges.js'
 import type { Call } from '../io/call.js'
 import { keyPages } from '../io/pages.js'
 import { wholeRange } from '../io/ranges.js'

@@ -1,4 +1,4 @@
-import { bookkeepingKey } from '../io/bookkeeping.js'
+import { bookkeepingKey } from '../toolkit/bookkeeping.js'
 import type { Key } from '../key/key.js'
 import type { Value } from '../values/value.js'
 import { SEQUENCES, type Sequence, type SequenceName, sequenceOf } from './sequences.js'

@@ -1,5 +1,5 @@
 import type { Row } from '../contract/adapter.js'
-import { versionSource } from '../contract/versions.js'
+import { versionSource } from '../toolkit/versions.js'
 import type { Call } from '../io/call.js'
 import type { Catalog } from '../io/catalog.js'
 import type { Reader } from '../io/reader.js'

@@ -1,5 +1,5 @@
 import type { Backend } from '../io/backend.js'
-import { BOOKKEEPING, bookkeepingKey } from '../io/bookkeeping.js'
+import { BOOKKEEPING, bookkeepingKey } from '../toolkit/bookkeeping.js'
 import type { Call } from '../io/call.js'
 import { narrowed, wholeRange } from '../io/ranges.js'
 import type { Key } from '../key/key.js'

@@ -9,7 +9,7 @@ import type {
   Scanned,
   Siblings,
 } from '../contract/adapter.js'
-import type { Selection } from '../contract/selection.js'
+import type { Selection } from '../contract/datastore.js'
 import { hasCode, KeytreeError, messageOf, printable } from '../errors.js'
 import type { Key } from '../key/key.js'
 import { inParallel, joined, split } from './batching.js'

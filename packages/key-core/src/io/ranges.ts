@@ -1,11 +1,11 @@
-import type { KeyRange } from '../contract/adapter.js'
+import type { KeyRange } from '../contract/rows.js'
 import { internals, type Key } from '../key/key.js'
 import { compareKeys } from '../key/order.js'
+import { checkedPartition } from '../key/rules.js'
 import { MAX_INT64, MIN_INT64 } from '../limits.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 
 export interface ScanRange extends KeyRange {
-  /** For a range of index entries: the entities that it may list. */
-  readonly indexed?: Pick<KeyRange, 'kind' | 'ancestor'>
   /** Whether a session must give what is stored, and not what it remembers. */
   readonly isFresh?: boolean
 }
@@ -74,4 +74,16 @@ export function contains(range: KeyRange, key: Key): boolean {
 
 function isPastSubtree(key: Key, ancestor: Key | undefined): boolean {
   return ancestor !== undefined && compareKeys(key, ancestor) > 0 && !ancestor.isAncestorOf(key)
+}
+
+/** The parts of a user's range that lie around the bookkeeping, in order. */
+export function aroundBookkeeping(range: KeyRange): KeyRange[] {
+  if (range.kind !== undefined || range.ancestor !== undefined) return [range]
+  const firstOf = (kind: string) =>
+    internals.bound(checkedPartition('', '', range.namespace), undefined, kind, MIN_INT64)
+  const parts = [
+    narrowed(range, { end: firstOf(BOOKKEEPING) }),
+    narrowed(range, { start: firstOf(`${BOOKKEEPING}\0`) }),
+  ]
+  return parts.filter((part) => part !== undefined)
 }

@@ -1,5 +1,5 @@
 import type { IndexRow, KeyedRow, Row, Scanned, Siblings } from '../contract/adapter.js'
-import type { RowPage, Selection } from '../contract/selection.js'
+import type { RowPage, Selection } from '../contract/datastore.js'
 import type { Key } from '../key/key.js'
 import type { Call } from './call.js'
 import type { ScanRange } from './ranges.js'

@@ -2,7 +2,7 @@ import type { Manifest } from '../contract/adapter.js'
 import { KeytreeError, show } from '../errors.js'
 import { asKey, internals, type Key, relocated } from '../key/key.js'
 import { checkedPartition, invalidKey, isReserved, NO_PARTITION, type Partition } from '../key/rules.js'
-import { BOOKKEEPING } from './bookkeeping.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 
 /** Which keys a store or a view accepts, and where it places them. Every key from a caller passes through here. */
 export class Scope {

@@ -1,6 +1,6 @@
 import { headerOf } from '../indexes/entries.js'
 import type { Part } from '../indexes/records.js'
-import { BOOKKEEPING } from '../io/bookkeeping.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { rowPages } from '../io/pages.js'
 import { after, contains, wholeRange } from '../io/ranges.js'
 import { Pace } from '../io/weight.js'

@@ -1,6 +1,6 @@
 import type { Row } from '../contract/adapter.js'
 import { messageOf } from '../errors.js'
-import { BOOKKEEPING } from '../io/bookkeeping.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { Pace } from '../io/weight.js'
 import type { Key } from '../key/key.js'
 import { answerTo } from '../queries/answers.js'

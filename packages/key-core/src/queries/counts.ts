@@ -1,5 +1,5 @@
 import { isExact, rangeOf } from '../indexes/slices.js'
-import { aroundBookkeeping } from '../io/bookkeeping.js'
+import { aroundBookkeeping } from '../io/ranges.js'
 import type { ScanRange } from '../io/ranges.js'
 import { after } from '../io/ranges.js'
 import { answerTo, inAnyOrder } from './answers.js'

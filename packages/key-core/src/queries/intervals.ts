@@ -1,5 +1,5 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { Bound } from '../contract/selection.js'
+import type { Bound } from '../contract/datastore.js'
 import { pastFields } from '../indexes/slices.js'
 import { fieldOf } from '../values/fields.js'
 

@@ -1,7 +1,7 @@
 import { compareUtf8 } from '../bytes/utf8.js'
 import type { Row } from '../contract/adapter.js'
 import { KeytreeError } from '../errors.js'
-import { BOOKKEEPING } from '../io/bookkeeping.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { contains } from '../io/ranges.js'
 import { Pace, weigh } from '../io/weight.js'
 import type { Key } from '../key/key.js'

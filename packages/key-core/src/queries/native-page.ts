@@ -1,5 +1,5 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { Selection } from '../contract/selection.js'
+import type { Selection } from '../contract/datastore.js'
 import { after, contains, from } from '../io/ranges.js'
 import { extended } from '../objects.js'
 import { fieldOf } from '../values/fields.js'

@@ -1,5 +1,5 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { Bound, Selection } from '../contract/selection.js'
+import type { Bound, Selection } from '../contract/datastore.js'
 import { KeytreeError, show } from '../errors.js'
 import { LAST, pastFields } from '../indexes/slices.js'
 import { from, wholeRange } from '../io/ranges.js'

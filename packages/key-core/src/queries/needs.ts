@@ -1,4 +1,4 @@
-import type { Selection } from '../contract/selection.js'
+import type { Selection } from '../contract/datastore.js'
 import { wholeRange } from '../io/ranges.js'
 import { Key } from '../key/key.js'
 import type { Column } from '../kinds/declarations.js'

@@ -1,4 +1,4 @@
-import type { Bound } from '../contract/selection.js'
+import type { Bound } from '../contract/datastore.js'
 import { KeytreeError, show } from '../errors.js'
 import type { Catalog } from '../io/catalog.js'
 import type { ScanRange } from '../io/ranges.js'

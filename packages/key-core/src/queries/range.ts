@@ -1,6 +1,6 @@
 import { afterPrefix } from '../bytes/utf8.js'
 import { KeytreeError, show } from '../errors.js'
-import { BOOKKEEPING } from '../io/bookkeeping.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import type { Catalog } from '../io/catalog.js'
 import type { ScanRange } from '../io/ranges.js'
 import { narrowed, wholeRange } from '../io/ranges.js'

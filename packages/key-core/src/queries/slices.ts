@@ -1,5 +1,5 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import { pathBounds } from '../contract/bounds.js'
+import { pathBounds } from '../toolkit/bounds.js'
 import { entryText, headerOf } from '../indexes/entries.js'
 import type { Slice } from '../indexes/slices.js'
 import { FIRST, LAST, pastFields } from '../indexes/slices.js'

@@ -1,5 +1,5 @@
 import type { Row, Scanned } from '../contract/adapter.js'
-import type { Selection } from '../contract/selection.js'
+import type { Selection } from '../contract/datastore.js'
 import type { Backend } from '../io/backend.js'
 import type { Call } from '../io/call.js'
 import { partlyApplied } from '../io/failures.js'

@@ -1,7 +1,7 @@
 import { binaryString } from '../bytes/arrays.js'
 import { SortedSet } from '../bytes/sorted-set.js'
 import type { KeyRange, Row } from '../contract/adapter.js'
-import { packedBounds } from '../contract/bounds.js'
+import { packedBounds } from '../toolkit/bounds.js'
 import type { Mutation } from '../io/mutation.js'
 import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'

@@ -1,4 +1,4 @@
-import type { Check } from './adapter.js'
+import type { Check } from '../contract/commits.js'
 
 /** Whether a check holds for an entity with this version; `undefined` if there is no entity. */
 export function holds({ expected }: Check, version: string | undefined): boolean {

@@ -92,10 +92,3 @@ export function lazy<T>(open: () => Promise<T>): Usable<T> {
     },
   }
 }
-
-/** Refuses data that a release with another stored format wrote. */
-export function checkFormat(found: unknown, known: number, place: string): void {
-  if (String(found) === String(known)) return
-  const fix = Number(found) > known ? 'Upgrade Keytree to open it' : 'It is damaged, or is not Keytree data'
-  throw new KeytreeError('UNSUPPORTED', `${place} holds format ${found}, and this release reads ${known}. ${fix}.`)
-}

@@ -1,5 +1,21 @@
+import type { Key } from '../key/key.js'
 import type { Value } from '../values/value.js'
 import type { KeyedRow, KeyRange } from './rows.js'
+
+/** What only Datastore has: indexes and ids of its own, and details beside its values. */
+export interface DatastoreFeatures<Data = unknown> {
+  /**
+   * Finds entities in its own indexes, so the store keeps no entries for an index that lists properties. It does no
+   * I/O itself, and gives `undefined` where the indexes might miss an entity.
+   */
+  select(selection: Selection): RowStream<Data>[] | undefined
+  /** Ids from its own allocator, for root keys of the kind. Fewer mean that it has no more. */
+  allocateIds(namespace: string, kind: string, count: number): Promise<bigint[]>
+  /** Keeps its own allocator from choosing these keys. */
+  reserveIds(keys: readonly Key[]): Promise<void>
+  /** What a write needs as its `details` to store this entity again as it is; `undefined` if the value says it all. */
+  detailsOf(data: Data): string | undefined
+}
 
 /**
  * Entities of one kind, for a backend to find in its own indexes. Without a `sort` they come in the order of the range.
@@ -36,7 +52,10 @@ export interface Bound {
  * them. It gives up to `limit` rows, from the start or from the cursor of a page; or `undefined`, if it turns out that the
  * indexes cannot serve it.
  */
-export type RowStream<Data = unknown> = (cursor: unknown, limit: number) => Promise<RowPage<Data> | undefined>
+export type RowStream<Data = unknown> = (
+  cursor: unknown,
+  options: { readonly catalog: number; readonly limit: number },
+) => Promise<RowPage<Data> | undefined>
 
 export interface RowPage<Data = unknown> {
   readonly rows: KeyedRow<Data>[]
