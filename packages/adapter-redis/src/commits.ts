@@ -1,110 +1,217 @@
-import type { Key } from '@keytree/key-core'
+import { type Key, KeytreeError } from '@keytree/key-core'
 import {
   BOOKKEEPING,
-  type Check,
+  type Commit,
+  type IndexEntry,
   pathText,
-  type RangeCheck,
+  type Refusal,
+  staleCatalog,
   versionSource,
   type Write,
 } from '@keytree/key-core/adapter'
-import type { Connection } from './connection.js'
+import type { Connection, Effect } from './connection.js'
 import { isDenial } from './failures.js'
-import type { Layout } from './layout.js'
-import { zrange } from './ranges.js'
-import { COMMIT, OUTCOME } from './scripts.js'
-import { checkPlainly } from './unscripted.js'
+import { register } from './fence.js'
+import { entryText, type Layout, rowText } from './layout.js'
+import { expectedOf, spanOf } from './ranges.js'
+import { APPLIED, COMMIT, STALE, UNREGISTERED } from './scripts.js'
+import { judgePlainly } from './unscripted.js'
 
-/** The part of a commit that is of one kind in one namespace, as the script takes it. */
+export type Committer = (commit: Commit<string>) => Promise<'ok' | Refusal>
+
+/** The part of a commit that is of one kind in one namespace, in the lists that the script takes. */
 interface Group {
   readonly namespace: string
   readonly kind: string
   readonly checks: string[]
   readonly puts: string[]
   readonly deletes: string[]
+  readonly entries: (string | number)[]
+  readonly times: (string | number)[]
+  readonly backfills: (string | number)[]
 }
 
-export type Commit = (
-  checks: readonly Check[],
-  writes: readonly Write<string>[],
-  ranges?: readonly RangeCheck[],
-) => Promise<boolean>
+type Answer = number | string | [changed: string[], taken: string[]]
 
 /** Numbers each commit, so that the server knows one that comes twice. */
-export function committer(connection: Connection, layout: Layout): Commit {
+export function committer(connection: Connection, layout: Layout): Committer {
   const nextVersion = versionSource()
   const clientId = nextVersion()
   /** In ascending order. */
   const awaited = new Set<number>()
   let count = 0
 
-  return async (checks, writes, ranges = []) => {
-    const groups = grouped(checks, writes, nextVersion())
-    const keys = [layout.of((groups[0] ?? ranges[0]!.range).namespace).receipts + clientId]
-    const parts: (string | number)[][] = [[ranges.length]]
-    for (const { range, limit, keys: expected } of ranges) {
-      const [index, ...args] = zrange(layout, range, limit)
-      keys.push(index)
-      parts.push([expected.map(pathText).join(' '), args.length], args)
+  return async (commit) => {
+    const groups = grouped(commit, nextVersion())
+    const { namespace } = groups[0] ?? commit.ranges[0]?.range ?? { namespace: '' }
+    const keys = [layout.of(namespace).receipts + clientId]
+    let body = `${commit.catalog}\n${commit.ranges.length}\n`
+    for (const check of commit.ranges) {
+      const { names, set, from, to, reverse, now = '' } = spanOf(layout, check.range)
+      keys.push(names.values, set, names.expiries)
+      body += linesOf([from, to, reverse ? 'REV' : '', now, check.found.length]) + linesOf(expectedOf(check))
     }
-    for (const { namespace, kind, checks, puts, deletes } of groups) {
+    for (const { namespace, kind, checks, puts, deletes, entries, times, backfills } of groups) {
       const names = layout.of(namespace)
-      keys.push(names.values, names.paths, names.kinds, names.kind + kind)
-      parts.push([kind, checks.length / 2, puts.length / 2, deletes.length], checks, puts, deletes)
+      keys.push(names.values, names.paths, names.kinds, names.kind(kind), names.entries, names.expiries)
+      const lists = [checks, puts, deletes, entries, times, backfills]
+      for (const list of lists) body += `${list.length}\n`
+      for (const list of lists) body += linesOf(list)
     }
-    // Where writes wait for replicas, so must a commit that only reads, or it could vouch for what a failover undoes.
-    const number = writes.length > 0 || connection.replicas > 0 ? ++count : 0
-    const effect = writes.length === 0 ? (number > 0 ? 'note' : 'read') : writes.some(isPool) ? 'lease' : 'write'
-    const send = (registered: number) => {
-      const args: (string | number)[] = [number, awaited.values().next().value ?? 0, registered]
-      for (const part of parts) for (const item of part) args.push(item)
-      return connection.evaluate<number | string>(COMMIT, keys, args, effect)
+
+    const effect = effectOf(commit, connection)
+    const number = effect === 'read' ? 0 : ++count
+    function send(): Promise<Answer> {
+      const args = [`${number}\n${awaited.values().next().value ?? 0}\n${body}`]
+      for (const { kind } of groups) args.push(kind)
+      return connection.evaluate<Answer>(COMMIT, keys, args, effect)
     }
+
     if (number > 0) awaited.add(number)
     try {
-      let outcome = Number(await send(0))
-      if (outcome === OUTCOME.unregistered) {
-        // The list of namespaces may be on another shard, so an empty namespace joins it before its first write.
-        await connection.query(
-          'sadd',
-          [layout.namespaces, ...new Set(groups.map(({ namespace }) => namespace))],
-          'note',
-        )
-        outcome = Number(await send(1))
+      let answer = await send()
+      if (Number(answer) === UNREGISTERED) {
+        const written = groups.filter(({ puts }) => puts.length > 0).map(({ namespace }) => namespace)
+        await register(connection, layout, [...new Set(written)])
+        answer = await send()
       }
-      return outcome === OUTCOME.applied
+      return outcomeOf(answer, commit, layout)
     } catch (error) {
-      if (writes.length > 0 || !isDenial((error as Error).cause)) throw error
-      // Without a script only keys can be checked. The store then runs the transaction again, and checks its guards.
-      if (ranges.length > 0) return false
-      const { namespace } = groups[0]!
-      if (groups.some((group) => group.namespace !== namespace)) throw error
-      return checkPlainly(connection, layout.of(namespace).values, checks)
+      if (changesAnything(commit) || !isDenial((error as Error).cause)) throw error
+      return await judgePlainly(connection, layout, commit)
     } finally {
       awaited.delete(number)
     }
   }
 }
 
-/** Whether the write is of a pool of ids. If a failover undid it, its ids would be handed out again. */
-function isPool({ key }: Write<string>): boolean {
-  return key.kind === BOOKKEEPING && key.parent?.id === 'ids'
+/** A script stays on one shard of a cluster, so a batch goes there in one part for each namespace. */
+export function byNamespace(send: Committer): Committer {
+  return async (commit) => {
+    const parts = partsOf(commit)
+    if (parts.length <= 1) return send(commit)
+    if (commit.atomic)
+      throw new KeytreeError('UNSUPPORTED', 'In a Redis cluster, a transaction stays in one namespace.')
+    const settled = await Promise.allSettled(parts.map(send))
+    const outcomes = settled.map((each) => (each.status === 'fulfilled' ? each.value : undefined))
+    if (outcomes.every((outcome) => outcome === 'ok')) return 'ok'
+    const errors: KeytreeError[] = settled.flatMap((each) => (each.status === 'rejected' ? [each.reason] : []))
+    const applied = parts.filter((_, i) => outcomes[i] === 'ok').flatMap(keysChangedBy)
+    const unknown = errors.find(({ code }) => code === 'OUTCOME_UNKNOWN')
+    if (unknown || (errors.length > 0 && applied.length === 0)) throw unknown ?? errors[0]
+    // A part that failed and changed nothing is only left out of `applied`. The store sends it again, and then learns why.
+    const refusals = outcomes.filter((outcome) => typeof outcome === 'object')
+    return {
+      applied,
+      changed: refusals.flatMap(({ changed }) => changed),
+      taken: refusals.flatMap(({ taken }) => taken),
+    }
+  }
 }
 
-function grouped(checks: readonly Check[], writes: readonly Write<string>[], version: string): Group[] {
+export function changesAnything({ writes, backfills }: Commit): boolean {
+  return writes.length + backfills.length > 0
+}
+
+function keysChangedBy({ writes, backfills }: Commit): Key[] {
+  return [...writes, ...backfills].map(({ key }) => key)
+}
+
+function partsOf(commit: Commit<string>): Commit<string>[] {
+  const { checks, ranges, writes, backfills } = commit
+  const namespaces = new Set(ranges.map(({ range }) => range.namespace))
+  for (const items of [checks, writes, backfills]) for (const { key } of items) namespaces.add(key.namespace)
+  if (namespaces.size <= 1) return [commit]
+  return Array.from(namespaces, (namespace) => {
+    const isHere = ({ key }: { readonly key: Key }) => key.namespace === namespace
+    return {
+      ...commit,
+      checks: checks.filter(isHere),
+      writes: writes.filter(isHere),
+      backfills: backfills.filter(isHere),
+    }
+  })
+}
+
+function effectOf(commit: Commit<string>, { replicas }: Connection): Effect {
+  if (changesAnything(commit)) return commit.writes.some(isVital) ? 'vital write' : 'write'
+  // Where writes wait for replicas, so must a commit that only reads, or it could vouch for what a failover undoes.
+  return replicas > 0 ? 'note' : 'read'
+}
+
+/**
+ * If a failover undid the write of a pool, its ids would be handed out again. If it undid that of the catalog, the fence
+ * on other shards would be ahead of it.
+ */
+function isVital({ key }: Write<string>): boolean {
+  return key.kind === BOOKKEEPING && (key.parent ? key.parent.id === 'ids' : key.id === 'catalog')
+}
+
+function outcomeOf(answer: Answer, commit: Commit<string>, layout: Layout): 'ok' | Refusal {
+  if (Array.isArray(answer)) {
+    const among = (keys: Key[], names: Set<string>) =>
+      keys.filter((key) => names.has(layout.of(key.namespace).values + pathText(key)))
+    const checked = commit.checks.map(({ key }) => key)
+    const [changed, taken] = [among(checked, new Set(answer[0])), among(keysChangedBy(commit), new Set(answer[1]))]
+    return { applied: [], changed, taken }
+  }
+  if (Number(answer) === APPLIED) return 'ok'
+  if (Number(answer) === STALE) throw staleCatalog()
+  throw new KeytreeError('UNAVAILABLE', 'Redis lost a namespace just after it was made, as in a failover. Try again.')
+}
+
+/** No path, entry or row has a line break. */
+function linesOf(items: readonly (string | number)[]): string {
+  return items.length === 0 ? '' : `${items.join('\n')}\n`
+}
+
+function grouped({ checks, writes, backfills }: Commit<string>, version: string): Group[] {
   const groups = new Map<string, Group>()
-  let group: Group | undefined
+  let latest: Group | undefined
   function groupOf({ namespace, kind }: Key): Group {
-    if (group?.kind === kind && group.namespace === namespace) return group
-    group = groups.get(`${namespace}/${kind}`) ?? { namespace, kind, checks: [], puts: [], deletes: [] }
-    groups.set(`${namespace}/${kind}`, group)
-    return group
+    if (latest?.kind === kind && latest.namespace === namespace) return latest
+    const name = `${namespace}/${kind}`
+    latest = groups.get(name) ?? {
+      namespace,
+      kind,
+      checks: [],
+      puts: [],
+      deletes: [],
+      entries: [],
+      times: [],
+      backfills: [],
+    }
+    groups.set(name, latest)
+    return latest
   }
   for (const { key, expected } of checks) {
-    groupOf(key).checks.push(pathText(key), typeof expected === 'string' ? `${expected} ` : expected ? '+' : '-')
+    groupOf(key).checks.push(pathText(key), typeof expected === 'string' ? expected : expected ? '+' : '?')
   }
-  for (const { key, data } of writes) {
-    if (data === undefined) groupOf(key).deletes.push(pathText(key))
-    else groupOf(key).puts.push(pathText(key), `${version} ${data}`)
+  for (const write of writes) {
+    const [group, path] = [groupOf(write.key), pathText(write.key)]
+    if (write.data === undefined) {
+      group.deletes.push(path)
+      if (write.entries) listEntries(group, path, [], '')
+      continue
+    }
+    group.puts.push(path, rowText(version, write))
+    if (write.entries) listEntries(group, path, write.entries, '')
+    if (write.expires !== undefined) group.times.push(write.expires, path)
+  }
+  for (const { key, indexes, entries, expires } of backfills) {
+    const [group, path] = [groupOf(key), pathText(key)]
+    listEntries(group, path, entries, ` ${indexes.join(' ')} `)
+    group.backfills.push(path, expires ?? '')
   }
   return [...groups.values()]
+}
+
+function listEntries(group: Group, path: string, entries: readonly IndexEntry[], indexes: string): void {
+  let [text, uniques] = ['', 0]
+  for (const entry of entries) {
+    if (entry.unique) uniques++
+    if (text === '') text = entryText(entry)
+    else text = entry.unique ? `${entryText(entry)}\t${text}` : `${text}\t${entryText(entry)}`
+  }
+  group.entries.push(path, text, uniques, indexes)
 }

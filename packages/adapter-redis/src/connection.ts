@@ -8,10 +8,10 @@ import { ON_PRIMARY, type Script } from './scripts.js'
 export type Arguments = (string | number)[]
 
 /**
- * What a request does. A `write` changes entities, and so does a `lease`, which hands out ids. A `note` is a write whose
- * outcome matters to no caller.
+ * What a request does. A `write` changes entities. A `note` changes something else, so its failure leaves no outcome
+ * unknown. A `vital` one waits for every replica, since a failover that undid it would break more than that one write.
  */
-export type Effect = 'read' | 'note' | 'write' | 'lease'
+export type Effect = 'read' | 'note' | 'write' | 'vital note' | 'vital write'
 
 /** Every request may be sent more than once, and must be harmless to repeat. */
 export interface Connection {
@@ -38,7 +38,7 @@ export interface Owner {
   close(): void
 }
 
-/** A store that writes counts the replicas this often, in milliseconds, so that a lease knows if one has just gone. */
+/** A store that writes counts the replicas this often, in milliseconds, so that a vital write knows if one has just gone. */
 const CENSUS = 10_000
 
 interface Request {
@@ -77,10 +77,11 @@ export function connectionOn(client: Client, { timeout, replicas: needed }: Sett
 
   async function send<T>({ key, effect, call }: Request): Promise<T> {
     const deadline = performance.now() + timeout
-    const waits = effect === 'lease' || (effect !== 'read' && needed > 0)
+    const isVital = effect === 'vital note' || effect === 'vital write'
+    const waits = isVital || (effect !== 'read' && needed > 0)
     let [mayBeApplied, withSource, reconnected] = [false, false, false]
     const failed = (error: unknown) =>
-      mayBeApplied && (effect === 'write' || effect === 'lease') ? unknownOutcome(error) : unavailable(error)
+      mayBeApplied && (effect === 'write' || effect === 'vital write') ? unknownOutcome(error) : unavailable(error)
     for (let attempt = 1; ; attempt++) {
       if (client.status !== 'ready') {
         connecting ??= untilReady().finally(() => {
@@ -103,7 +104,7 @@ export function connectionOn(client: Client, { timeout, replicas: needed }: Sett
         // WAIT speaks only for the writes of its own connection. After a break, the request is made again.
         const isValid = () => counter.breaks === breaks && primaryOf(client, key) === primary
         if (!primary && needed === 0) return answer
-        if (primary && effect === 'lease') await replicas.all(primary, isValid)
+        if (primary && isVital) await replicas.all(primary, isValid)
         if (primary && needed > 0) await replicas.enough(primary, isValid)
         if (primary && isValid()) return answer
         problem = new Error('the connection broke before the replicas had answered')

@@ -1,15 +1,44 @@
-import { type KeyRange, pathBounds } from '@keytree/key-core/adapter'
-import type { Layout } from './layout.js'
+import { type IndexRange, type KeyRange, pathBounds, type RangeCheck } from '@keytree/key-core/adapter'
+import { entryText, type Layout, type NamespaceKeys } from './layout.js'
 
-/** The index that holds a range, and its bounds there. */
-export function lexRange(layout: Layout, range: KeyRange): [index: string, min: string, max: string] {
-  const names = layout.of(range.namespace)
-  const { start, end } = pathBounds(range)
-  return [range.kind === undefined ? names.paths : names.kind + range.kind, `[${start}`, end ? `(${end}` : '+']
+/** A range as a stretch of a sorted set. The bounds are as ZRANGE takes them, so `from` is the greater in reverse. */
+export interface Span {
+  readonly names: NamespaceKeys
+  readonly set: string
+  readonly from: string
+  readonly to: string
+  readonly reverse: boolean
+  readonly now: number | undefined
 }
 
-/** The arguments of the ZRANGE that gives the first paths of a range. */
-export function zrange(layout: Layout, range: KeyRange, limit: number): [index: string, ...args: (string | number)[]] {
-  const [index, min, max] = lexRange(layout, range)
-  return [index, ...(range.reverse ? [max, min, 'REV'] : [min, max]), 'BYLEX', 'LIMIT', 0, limit]
+/** What one request has found of a span. */
+export interface Step {
+  readonly members: string[]
+  /** The row of each member, if they were asked for. */
+  readonly rows: string[]
+  /** Where the span goes on, unless it has no more. */
+  readonly next: string | undefined
+}
+
+export function spanOf(layout: Layout, range: KeyRange | IndexRange): Span {
+  const names = layout.of(range.namespace)
+  const { reverse, now } = range
+  const [min, max] = boundsOf(range)
+  const set = 'index' in range ? names.entries : range.kind === undefined ? names.paths : names.kind(range.kind)
+  return { names, set, from: reverse ? max : min, to: reverse ? min : max, reverse, now }
+}
+
+function boundsOf(range: KeyRange | IndexRange): [min: string, max: string] {
+  if ('index' in range) {
+    const { index, start, end } = range
+    return [`[${entryText({ index, name: start })}`, `(${entryText({ index, name: end })}`]
+  }
+  const { start, end } = pathBounds(range)
+  // The empty member is no path.
+  return [start ? `[${start}` : '(', end ? `(${end}` : '+']
+}
+
+/** What a range check expects, as `entryIn` gives it of each member. */
+export function expectedOf({ range, found }: RangeCheck): readonly string[] {
+  return 'index' in range ? found.map((name) => entryText({ index: range.index, name })) : found
 }

@@ -1,120 +1,82 @@
 import { createHash } from 'node:crypto'
+import { ENTRIES, FENCE } from './layout.js'
 
 export interface Script {
   readonly source: string
   readonly sha: string
 }
 
-function script(source: string): Script {
+export function script(source: string): Script {
   return { source, sha: createHash('sha1').update(source).digest('hex') }
 }
 
-/** What the commit script answers. */
-export const OUTCOME = { refused: 0, applied: 1, unregistered: 2 } as const
+/** What any script answers to a catalog below the fence. */
+export const STALE = -1
+/** What the commit script answers, unless it refuses. */
+export const APPLIED = 1
+export const UNREGISTERED = 2
+
+/** For a script whose first key is the values, and whose first argument is the catalog's version. */
+const FENCED = `
+local call = redis.call
+if tonumber(call('HGET', KEYS[1], '${FENCE}') or 0) > tonumber(ARGV[1]) then return ${STALE} end`
 
 /**
- * KEYS: the receipts; the index of each range; then for each group its values, paths, kinds and kind.
- * ARGV: the request's number, or 0 if it writes nothing; the lowest number that the client still waits for; whether the
- * namespaces are registered; the number of ranges; for each range its paths with spaces between, and the arguments of
- * its ZRANGE after their count; then for each group its kind, three counts, its checks (path, expected), its puts (path,
- * value) and its deletes (path). `expected` is "+" for present, "-" for absent, or a version and a space.
+ * Defines `living`, which gives the first members of a span whose entities have not expired. It passes over expired ones
+ * for at most so many rounds, and then also gives the bound at which to go on. `order` is "REV" or empty. `now` is
+ * empty where nothing is to be passed over.
  */
-export const COMMIT: Script = script(`
-local call, receipts, number, floor = redis.call, KEYS[1], tonumber(ARGV[1]), ARGV[2]
-
--- A client may send a request again after a reconnect. One below the floor was given up, and nobody reads its answer.
-if number > 0 then
-  local seen = call('ZMSCORE', receipts, ARGV[1], 'floor')
-  if seen[1] or (seen[2] and number < tonumber(seen[2])) then
-    -- This connection must write something, or a WAIT on it would not cover the first time.
-    call('EXPIRE', receipts, 3600)
-    return ${OUTCOME.applied}
+const LIVING = `
+local function pathsIn(members, first, last)
+  local paths = {}
+  for i = first, last do
+    local tab = string.find(members[i], '\\t', 1, true)
+    paths[i - first + 1] = tab and string.sub(members[i], tab + 1) or members[i]
   end
+  return paths
 end
 
-local ranges, at = tonumber(ARGV[4]), 5
-for key = 2, ranges + 1 do
-  local last = at + 1 + ARGV[at + 1]
-  local paths = call('ZRANGE', KEYS[key], unpack(ARGV, at + 2, last))
-  if table.concat(paths, ' ') ~= ARGV[at] then return ${OUTCOME.refused} end
-  at = last + 1
-end
-
--- Redis cannot roll back, so all that could fail is tried before the first write: each count fails on a wrong type.
-local groups, grows, tried, isEmpty = {}, false, nil, false
-for key = ranges + 2, #KEYS, 4 do
-  local checks = at + 4
-  local puts = checks + 2 * ARGV[at + 1]
-  local deletes = puts + 2 * ARGV[at + 2]
-  groups[#groups + 1] = { key, ARGV[at], puts, deletes, deletes + ARGV[at + 3] }
-  at, grows = deletes + ARGV[at + 3], grows or deletes > puts
-  for i = checks, puts - 1, 2 do
-    local expected = ARGV[i + 1]
-    if #expected == 1 then
-      if (call('HEXISTS', KEYS[key], ARGV[i]) == 1) ~= (expected == '+') then return ${OUTCOME.refused} end
-    elseif string.sub(call('HGET', KEYS[key], ARGV[i]) or '', 1, #expected) ~= expected then
-      return ${OUTCOME.refused}
+local function living(set, expiries, from, to, order, now, limit, rounds)
+  local function read(count)
+    if order == '' then return call('ZRANGE', set, from, to, 'BYLEX', 'LIMIT', '0', count) end
+    return call('ZRANGE', set, from, to, 'BYLEX', 'REV', 'LIMIT', '0', count)
+  end
+  if now == '' or call('ZCOUNT', expiries, '-inf', now) == 0 then return read(limit) end
+  local found = {}
+  now, limit = tonumber(now), tonumber(limit)
+  for _ = 1, rounds do
+    local members = read('100')
+    if #members == 0 then return found end
+    for i, time in ipairs(call('ZMSCORE', expiries, unpack(pathsIn(members, 1, #members)))) do
+      if not time or tonumber(time) > now then found[#found + 1] = members[i] end
+      if #found == limit then return found end
     end
+    from = '(' .. members[#members]
   end
-  if at > puts then
-    call('ZCARD', KEYS[key + 3])
-    if tried ~= KEYS[key] then
-      call('HLEN', KEYS[key])
-      call('ZCARD', KEYS[key + 1])
-      tried, isEmpty = KEYS[key], call('SCARD', KEYS[key + 2]) == 0
-    end
-    if isEmpty and deletes > puts and ARGV[3] == '0' then return ${OUTCOME.unregistered} end
-  end
-end
-if number == 0 then return ${OUTCOME.applied} end
-
--- A full server refuses a script only if its first write could take memory. So deletes get through, and puts do not.
-if not grows then call('ZREM', receipts, '') end
-call('ZADD', receipts, 'GT', ARGV[1], ARGV[1], floor, 'floor')
-call('ZREMRANGEBYSCORE', receipts, '-inf', '(' .. floor)
-call('EXPIRE', receipts, 3600)
-
--- unpack takes a few thousand items at most.
-for _, group in ipairs(groups) do
-  local key, kind, puts, deletes, stop = unpack(group)
-  local values, paths, kinds, ofKind = unpack(KEYS, key, key + 3)
-  for first = puts, deletes - 1, 2000 do
-    local last = math.min(first + 1999, deletes - 1)
-    if call('HSET', values, unpack(ARGV, first, last)) > 0 then
-      local members = {}
-      for i = first, last, 2 do members[i - first + 1], members[i - first + 2] = '0', ARGV[i] end
-      call('ZADD', paths, unpack(members))
-      call('ZADD', ofKind, unpack(members))
-      call('SADD', kinds, kind)
-    end
-  end
-  for first = deletes, stop - 1, 2000 do
-    local last = math.min(first + 1999, stop - 1)
-    call('HDEL', values, unpack(ARGV, first, last))
-    call('ZREM', paths, unpack(ARGV, first, last))
-    call('ZREM', ofKind, unpack(ARGV, first, last))
-    if call('ZCARD', ofKind) == 0 then call('SREM', kinds, kind) end
-  end
-end
-return ${OUTCOME.applied}
-`)
+  return found, from
+end`
 
 /**
- * KEYS: an index and the values. ARGV: the size in bytes at which to stop, and then the arguments of ZRANGE. It answers
- * with the paths that it found, with spaces between, and then with lists of the values of those that fit.
+ * KEYS: the values, a sorted set, and the expiries. ARGV: the catalog; from, to, order, now and limit; and the bytes of
+ * rows at which to stop, or 0 for no rows. It answers with the members on lines, the bound at which to go on if it has
+ * stopped early, and lists of the rows of the members that fit.
  */
-export const SCAN: Script = script(`
-local paths = redis.call('ZRANGE', KEYS[1], unpack(ARGV, 2))
-local answer, room = { table.concat(paths, ' ') }, tonumber(ARGV[1])
--- A few at a time, so that the server copies few values that will not be sent.
-for first = 1, #paths, 32 do
-  local values = redis.call('HMGET', KEYS[2], unpack(paths, first, math.min(first + 31, #paths)))
-  answer[#answer + 1] = values
-  for i = 1, #values do
-    local value = values[i]
-    if value then room = room - #value else values[i] = '' end
+export const SCAN: Script = script(`${FENCED}${LIVING}
+local members, rest = living(KEYS[2], KEYS[3], ARGV[2], ARGV[3], ARGV[4], ARGV[5], ARGV[6], 50)
+local answer, room = { table.concat(members, '\\n'), rest or '' }, tonumber(ARGV[7])
+if room == 0 then return answer end
+local isIndex = string.find(members[1] or '', '\\t', 1, true)
+-- A few at a time, so that the server copies few rows that will not be sent.
+for first = 1, #members, 32 do
+  local last = math.min(first + 31, #members)
+  local rows = isIndex and call('HMGET', KEYS[1], unpack(pathsIn(members, first, last)))
+    or call('HMGET', KEYS[1], unpack(members, first, last))
+  answer[#answer + 1] = rows
+  for i = 1, #rows do
+    local row = rows[i]
+    if row then room = room - #row else rows[i] = '' end
     if room <= 0 then
-      values[i + 1] = nil
+      rows[i + 1] = nil
       return answer
     end
   end
@@ -122,29 +84,233 @@ end
 return answer
 `)
 
+/** KEYS: the values, a sorted set, and the expiries. ARGV: the catalog, two bounds, and now. It answers nil if any has expired. */
+export const COUNT: Script = script(`${FENCED}
+if ARGV[4] ~= '' and call('ZCOUNT', KEYS[3], '-inf', ARGV[4]) > 0 then return false end
+return call('ZLEXCOUNT', KEYS[2], ARGV[2], ARGV[3])
+`)
+
+/** KEYS: the values, the paths, and the expiries. ARGV: the catalog, now, and paths. It answers with a 0 or a 1 for each. */
+export const EXISTS: Script = script(`${FENCED}
+local answer, now = call('ZMSCORE', KEYS[2], unpack(ARGV, 3)), tonumber(ARGV[2])
+local times = now and call('ZMSCORE', KEYS[3], unpack(ARGV, 3))
+for i = 1, #answer do
+  answer[i] = answer[i] and not (times and times[i] and tonumber(times[i]) <= now) and '1' or '0'
+end
+return table.concat(answer)
+`)
+
+/** KEYS: the values, the kinds, and the barrier. ARGV: a fence. It makes a namespace ready, and never lowers its fence. */
+export const STAMP: Script = script(`
+redis.call('ZADD', KEYS[2], '0', '')
+redis.call('SET', KEYS[3], '')
+-- It writes in any case, or a WAIT on this connection would not cover an earlier stamp.
+redis.call('HSET', KEYS[1], '${FENCE}', math.max(ARGV[1], redis.call('HGET', KEYS[1], '${FENCE}') or 0))
+`)
+
 /**
- * KEYS: the index of the bookkeeping, and the values. ARGV: the length of what comes before the name in an entry's path;
- * what the path of a listed entity probably has before its last id; the same as it stands in an entry's path; and then the
- * arguments of ZRANGE. It answers with the entries' paths, with spaces between, and with the values that they list.
+ * KEYS: the receipts; for each range its values, set and expiries; for each group its values, paths, kinds, kind, entries
+ * and expiries. ARGV: the request, and the kind of each group. Some hosts allow few arguments, so the request is one text,
+ * with these on lines of their own:
+ *
+ * - Its number, or 0 if it writes nothing; the lowest number that the client still waits for; the catalog; the number of ranges.
+ * - For each range: from, to, order and now; and what it must hold, after the count.
+ * - For each group, the lengths of six lists and then the lists:
+ *   - checks: a path, and "+" for present, "?" for absent, or a version;
+ *   - puts: a path and a row;
+ *   - deletes: a path;
+ *   - lists of entries: a path; the entries, with the unique ones first; how many are unique; and for a backfill the
+ *     indexes that it replaces, each between spaces;
+ *   - times: when an entity expires, and its path;
+ *   - backfills: a path, and its time of expiry or nothing.
+ *
+ * A refusal is two lists, of the changed and the taken. Each item is the name of the values, followed by a path.
  */
-export const SCAN_INDEX: Script = script(`
-local paths = redis.call('ZRANGE', KEYS[1], unpack(ARGV, 4))
-if #paths == 0 then return { '', {} } end
-local listed, start, head, escapedHead, find, match = {}, ARGV[1] + 1, ARGV[2], ARGV[3], string.find, string.match
-local unescaped = { ['%21'] = '!', ['%23'] = '#', ['%24'] = '$', ['%25'] = '%' }
-for i = 1, #paths do
-  local _, last = find(paths[i], escapedHead, start, true)
-  local id = last and match(paths[i], '^([^%%]+)%%21!$', last + 1)
-  if id then
-    listed[i] = head .. id .. '!'
-  else
-    -- The name holds a path, which is therefore escaped once more.
-    local mark = find(paths[i], '%23', start, true)
-    local path = mark and match(paths[i], '^.*%%21', mark + 3)
-    listed[i] = path and string.gsub(path, '%%..', unescaped) or ''
+export const COMMIT: Script = script(`
+local call, find, sub, match, receipts = redis.call, string.find, string.sub, string.match, KEYS[1]
+
+local function split(text, separator)
+  local items, count, start = {}, 0, 1
+  while start <= #text do
+    local stop = find(text, separator, start, true) or #text + 1
+    count = count + 1
+    items[count], start = sub(text, start, stop - 1), stop + 1
+  end
+  return items
+end
+
+-- unpack takes a few thousand items at most.
+local function inParts(command, key, items, first, last)
+  local total = 0
+  for i = first, last, 2000 do total = total + call(command, key, unpack(items, i, math.min(i + 1999, last))) end
+  return total
+end
+
+local lines = split(ARGV[1], '\\n')
+local number, floor, catalog, firstGroup = lines[1], lines[2], tonumber(lines[3]), 2 + 3 * lines[4]
+
+-- A client may send a request again after a reconnect. One below the floor was given up, and nobody reads its answer.
+if number ~= '0' then
+  local seen = call('ZMSCORE', receipts, number, 'floor')
+  if seen[1] or (seen[2] and tonumber(number) < tonumber(seen[2])) then
+    -- This connection must write something, or a WAIT on it would not cover the first time.
+    call('EXPIRE', receipts, '3600')
+    return ${APPLIED}
   end
 end
-return { table.concat(paths, ' '), redis.call('HMGET', KEYS[2], unpack(listed)) }
+
+local at, rangesHold = 5, true
+if firstGroup > 2 then
+  ${LIVING}
+  for key = 2, firstGroup - 1, 3 do
+    if tonumber(call('HGET', KEYS[key], '${FENCE}') or 0) > catalog then return ${STALE} end
+    local count = tonumber(lines[at + 4])
+    local members = living(KEYS[key + 1], KEYS[key + 2], lines[at], lines[at + 1], lines[at + 2], lines[at + 3], count + 1, math.huge)
+    rangesHold = rangesHold and #members == count
+    for i = 1, count do rangesHold = rangesHold and match(members[i], '^[^\\t]*') == lines[at + 4 + i] end
+    at = at + 5 + count
+  end
+end
+
+-- Redis cannot roll back, so all that could fail is tried before the first write: each count fails on a wrong type.
+local groups, changed, grows = {}, {}, false
+for key = firstGroup, #KEYS, 6 do
+  local values, checks = KEYS[key], at + 6
+  local puts = checks + lines[at]
+  local deletes = puts + lines[at + 1]
+  local lists = deletes + lines[at + 2]
+  local times = lists + lines[at + 3]
+  local backfills = times + lines[at + 4]
+  at = backfills + lines[at + 5]
+
+  local fence = call('HGET', values, '${FENCE}')
+  if fence and tonumber(fence) > catalog then return ${STALE} end
+  if not fence and deletes > puts then return ${UNREGISTERED} end
+  for i = checks, puts - 1, 2 do
+    local expected, actual = lines[i + 1], nil
+    if expected == '+' or expected == '?' then actual = call('HEXISTS', values, lines[i]) == 1 and '+' or '?'
+    else actual = match(call('HGET', values, lines[i]) or '', '^[^ ,]*') end
+    if actual ~= expected then changed[#changed + 1] = values .. lines[i] end
+  end
+  if at > puts then
+    call('ZCARD', KEYS[key + 1])
+    local isNewKind, hasTimes = call('ZCARD', KEYS[key + 3]) <= 1, call('ZCARD', KEYS[key + 5]) > 0
+    if isNewKind or lists > deletes then call('ZCARD', KEYS[key + 2]) end
+    if times > lists then call('ZCARD', KEYS[key + 4]) end
+    groups[#groups + 1] = { key, puts, deletes, lists, times, backfills, at, isNewKind, hasTimes }
+    grows = grows or deletes > puts or at > backfills
+  end
+end
+if #changed > 0 or not rangesHold then return { changed, {} } end
+if number == '0' then return ${APPLIED} end
+
+-- Works out what each list of entries adds and removes. A unique entry is free if its holder gives it up in this commit.
+local released, claims = {}, {}
+for _, group in ipairs(groups) do
+  local key, lists, times = group[1], group[4], group[5]
+  if times > lists then
+    local added, removed, set, unset = {}, {}, {}, {}
+    for first = lists, times - 1, 4000 do
+      local fields = {}
+      for i = first, math.min(first + 3999, times - 1), 4 do fields[#fields + 1] = '${ENTRIES}' .. lines[i] end
+      for n, before in ipairs(call('HMGET', KEYS[key], unpack(fields))) do
+        local i = first + 4 * (n - 1)
+        local path, after, indexes = lines[i], lines[i + 1], lines[i + 3]
+        if after ~= (before or '') then
+          local wanted, uniques, had = split(after, '\\t'), tonumber(lines[i + 2]), nil
+          if before then
+            had = {}
+            for _, entry in ipairs(wanted) do had[entry] = false end
+            for _, entry in ipairs(split(before, '\\t')) do
+              if had[entry] == false then
+                had[entry] = true
+              elseif indexes ~= '' and not find(indexes, ' ' .. match(entry, '^%d+ '), 1, true) then
+                after = after == '' and entry or after .. '\\t' .. entry
+              else
+                removed[#removed + 1] = entry .. '\\t' .. path
+                released[KEYS[key] .. entry] = true
+              end
+            end
+          end
+          for position, entry in ipairs(wanted) do
+            if not (had and had[entry]) then
+              local count = #added
+              added[count + 1], added[count + 2] = '0', entry .. '\\t' .. path
+              if position <= uniques then claims[#claims + 1] = { key, entry, path } end
+            end
+          end
+          if after == '' then unset[#unset + 1] = fields[n] else set[#set + 1] = fields[n] set[#set + 1] = after end
+        end
+      end
+    end
+    group[10] = { added, removed, set, unset }
+  end
+end
+local taken = {}
+for _, claim in ipairs(claims) do
+  local key, entry, path = claim[1], claim[2], claim[3]
+  local holder = call('ZRANGE', KEYS[key + 4], '[' .. entry, '(' .. entry .. '\\n', 'BYLEX', 'LIMIT', '0', '1')[1]
+  if holder and not released[KEYS[key] .. entry] then taken[#taken + 1] = KEYS[key] .. path end
+end
+if #taken > 0 then return { {}, taken } end
+
+-- A full server refuses a script only if its first write could take memory. So deletes get through, and puts do not.
+if not grows then call('ZREM', receipts, '') end
+call('ZADD', receipts, 'GT', number, number, floor, 'floor')
+call('ZREMRANGEBYSCORE', receipts, '-inf', '(' .. floor)
+call('EXPIRE', receipts, '3600')
+
+for _, group in ipairs(groups) do
+  local key, puts, deletes, lists, times, backfills, stop, isNewKind, hasTimes, changes = unpack(group, 1, 10)
+  local values, paths, kinds, ofKind, entries, expiries = unpack(KEYS, key, key + 5)
+  local kind = ARGV[2 + (key - firstGroup) / 6]
+
+  if inParts('HSET', values, lines, puts, deletes - 1) > 0 then
+    local members = {}
+    for i = puts, deletes - 1, 2 do members[i - puts + 1], members[i - puts + 2] = '0', lines[i] end
+    inParts('ZADD', paths, members, 1, #members)
+    inParts('ZADD', ofKind, members, 1, #members)
+    if isNewKind then
+      call('ZADD', ofKind, '0', '')
+      call('ZADD', kinds, '0', kind)
+    end
+  end
+  if lists > deletes then
+    inParts('HDEL', values, lines, deletes, lists - 1)
+    inParts('ZREM', paths, lines, deletes, lists - 1)
+    inParts('ZREM', ofKind, lines, deletes, lists - 1)
+    if call('ZCARD', ofKind) <= 1 then
+      call('DEL', ofKind)
+      call('ZREM', kinds, kind)
+    end
+  end
+  if changes then
+    local added, removed, set, unset = unpack(changes)
+    inParts('ZREM', entries, removed, 1, #removed)
+    inParts('ZADD', entries, added, 1, #added)
+    inParts('HSET', values, set, 1, #set)
+    inParts('HDEL', values, unset, 1, #unset)
+  end
+
+  if hasTimes then
+    local written = {}
+    for i = puts, deletes - 1, 2 do written[#written + 1] = lines[i] end
+    inParts('ZREM', expiries, written, 1, #written)
+    inParts('ZREM', expiries, lines, deletes, lists - 1)
+  end
+  inParts('ZADD', expiries, lines, times, backfills - 1)
+  for i = backfills, stop - 1, 2 do
+    local path, time = lines[i], lines[i + 1]
+    local row = (hasTimes or time ~= '') and call('HGET', values, path)
+    local version, before, details, space = match(row or '', '^([^ ,]*),?([^ ,]*),?([^ ]*)() ')
+    if version and before ~= time then
+      local head = (time == '' and details == '') and version or version .. ',' .. time .. ',' .. details
+      call('HSET', values, path, head .. sub(row, space))
+      if time == '' then call('ZREM', expiries, path) else call('ZADD', expiries, time, path) end
+    end
+  end
+end
+return ${APPLIED}
 `)
 
 /** KEYS: one key. ARGV: a command that reads it, and the rest of that command's arguments. */
