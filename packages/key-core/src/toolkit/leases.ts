@@ -5,19 +5,23 @@ import type { Key } from '../key/key.js'
 import type { Value } from '../values/value.js'
 import { BOOKKEEPING, bookkeepingKey } from './bookkeeping.js'
 import { staleCatalog } from './refusals.js'
+import { failure } from './requests.js'
 import { versionSource } from './versions.js'
 
 // A fence for a backend that cannot check the catalog's version inside a request. It rests on time.
 //
 // A reader trusts the fence that it has read for half a second, and raising the fence waits that long. A writer also
-// stores a lease before it reads the fence, and gives the lease up once it is idle or has seen the fence rise. Raising
-// the fence waits for the leases, so only a writer that dies while it writes costs the whole deadline of a commit.
+// stores a lease before it reads the fence, and sends commits under that lease for one term at most. It gives the lease
+// up once it is idle or has seen the fence rise. Raising the fence waits for the leases, so only a writer that dies, or
+// loses the answer to a commit, costs a term and the whole deadline of a commit.
 
 // In milliseconds.
 const TRUSTED = 500
 const POLL = 200
 const IDLE = 2000
-const TERM = 10_000
+const TERM = 5000
+/** How far the clocks of two processes may be apart. */
+const SKEW = 60_000
 
 const FENCE = bookkeepingKey('', 'fence')
 const LEASES = bookkeepingKey('', 'leases')
@@ -31,8 +35,10 @@ type StoredLease = { readonly fence: number; readonly until: number; readonly de
 interface Lease {
   readonly key: Key
   readonly fence: number
-  readonly began: number
-  readonly stored: Promise<unknown>
+  /** Whether its term has ended. */
+  isOld(): boolean
+  /** Resolves once the lease is stored, and the fence has been read after that. */
+  readonly ready: Promise<unknown>
   underWay: number
   used: number
   /** Set once a commit's fate is unknown. It may still land, so the lease must run out. */
@@ -69,43 +75,51 @@ export class LeasedFence<Data> {
     return answer
   }
 
-  async commit(commit: Commit<Data>): Promise<'ok' | Refusal> {
-    const { catalog, writes, backfills } = commit
-    if (catalog === ANY_CATALOG || writes.length + backfills.length === 0) {
-      return this.read(catalog, () => this.#backend.commit(commit))
-    }
+  /** Makes a request that writes, under a lease. Nothing of it may land later than the deadline. */
+  async write<T>(catalog: number, request: () => Promise<T>): Promise<T> {
+    if (catalog === ANY_CATALOG) return request()
+    const began = performance.now()
     for (;;) {
-      if (this.#lease && performance.now() - this.#lease.began > TERM) this.#retire()
+      if (catalog < this.#version) throw staleCatalog()
+      if (this.#lease?.isOld()) this.#retire()
       this.#lease ??= this.#acquire()
       const lease = this.#lease
       lease.underWay++
       try {
-        await lease.stored
-        await this.#seenSince(performance.now() - this.#deadline)
-        if (catalog < this.#version) throw staleCatalog()
-        if (lease.fence === this.#version) return await this.#backend.commit(commit)
+        await lease.ready
+        // Both may have changed during the wait, and nothing may come between this check and the request.
+        if (lease.fence === this.#version && !lease.isOld()) return await request()
       } catch (error) {
-        if (hasCode(error, 'OUTCOME_UNKNOWN')) lease.isInDoubt = true
+        if (!(error instanceof KeytreeError) || hasCode(error, 'OUTCOME_UNKNOWN')) lease.isInDoubt = true
         throw error
       } finally {
         lease.used = performance.now()
         if (--lease.underWay === 0 && lease !== this.#lease) this.#release(lease)
       }
+      if (performance.now() - began > TERM + this.#deadline) {
+        throw new KeytreeError('UNAVAILABLE', `The backend takes over ${TERM} ms to store a writer's lease.`)
+      }
     }
+  }
+
+  commit(commit: Commit<Data>): Promise<'ok' | Refusal> {
+    const request = () => this.#backend.commit(commit)
+    const changesNothing = commit.writes.length + commit.backfills.length === 0
+    return changesNothing ? this.read(commit.catalog, request) : this.write(commit.catalog, request)
   }
 
   async raise(version: number): Promise<void> {
     const before = await this.#change((fence) => (fence.version < version ? { ...fence, version } : fence))
     if (before.done >= version) return
     const raised = performance.now()
-    await this.#seenSince(raised)
-    await sleep(TRUSTED)
+    await Promise.all([this.#readFence(), sleep(TRUSTED)])
+    // A lease that can still be used began before the fence rose, so no clock but this one is needed to outwait it.
+    const isOver = ({ until, deadline }: StoredLease) =>
+      performance.now() - raised > TERM + deadline || Date.now() > until + SKEW
     for (;;) {
       const older = (await this.#leases()).filter(({ lease }) => lease.fence < version)
-      // A holder may act on a reading that is one deadline old, and its commit may take another.
-      const isOver = ({ until, deadline }: StoredLease) => Date.now() > until || performance.now() - raised > 2 * deadline
       const over = older.filter(({ lease }) => isOver(lease))
-      for (const { key } of over) await this.#write(key, undefined)
+      for (const { key } of over) await this.#store(key, undefined)
       if (over.length === older.length) break
       await sleep(POLL)
     }
@@ -119,14 +133,18 @@ export class LeasedFence<Data> {
 
   #acquire(): Lease {
     const [key, fence, deadline] = [LEASES.child(BOOKKEEPING, this.#nextName()), this.#version, this.#deadline]
-    const stored = this.#write(key, { fence, until: Date.now() + TERM + 2 * deadline, deadline })
-      .then(() => this.#seenSince(performance.now()))
+    const [began, date] = [performance.now(), Date.now()]
+    // The first clock may stand still while the machine sleeps, and the second may be set back.
+    const isOld = () => performance.now() - began > TERM || Date.now() - date > TERM
+    const ready = this.#store(key, { fence, until: date + TERM + deadline, deadline })
+      .then(() => this.#readFence())
       .catch((error: unknown) => {
         if (this.#lease === lease) this.#retire()
         // Whatever became of the lease, the caller's own commit has not begun.
-        throw hasCode(error, 'OUTCOME_UNKNOWN') ? new KeytreeError('UNAVAILABLE', error.message, { cause: error.cause }) : error
+        if (!hasCode(error, 'OUTCOME_UNKNOWN')) throw failure('UNAVAILABLE', 'The backend', error)
+        throw new KeytreeError('UNAVAILABLE', error.message, { cause: error.cause })
       })
-    const lease = { key, fence, stored, began: performance.now(), used: 0, underWay: 0, isInDoubt: false }
+    const lease = { key, fence, ready, isOld, used: 0, underWay: 0, isInDoubt: false }
     this.#watch(lease)
     return lease
   }
@@ -149,10 +167,9 @@ export class LeasedFence<Data> {
   }
 
   /** A lease that cannot be deleted runs out. */
-  #release({ key, isInDoubt, stored }: Lease): void {
+  #release({ key, isInDoubt }: Lease): void {
     if (isInDoubt) return
-    const released: Promise<unknown> = stored
-      .then(() => this.#write(key, undefined))
+    const released: Promise<unknown> = this.#store(key, undefined)
       .catch(() => {})
       .finally(() => this.#releases.delete(released))
     this.#releases.add(released)
@@ -161,7 +178,10 @@ export class LeasedFence<Data> {
   /** Resolves once a read of the fence that began no earlier than this has been answered. */
   #seenSince(time: number): Promise<void> | undefined {
     if (this.#seenAt >= time) return undefined
-    if (this.#reading && this.#reading.began >= time) return this.#reading.answer
+    return this.#reading && this.#reading.began >= time ? this.#reading.answer : this.#readFence()
+  }
+
+  #readFence(): Promise<void> {
     const began = performance.now()
     const answer = this.#stored()
       .then(({ fence }) => {
@@ -187,7 +207,7 @@ export class LeasedFence<Data> {
     for (;;) {
       const { fence, check } = await this.#stored()
       const changed = change(fence)
-      if (changed === fence || (await this.#write(FENCE, changed, [check])) === 'ok') return fence
+      if (changed === fence || (await this.#store(FENCE, changed, [check])) === 'ok') return fence
     }
   }
 
@@ -203,7 +223,7 @@ export class LeasedFence<Data> {
     return found
   }
 
-  #write(key: Key, value: Value | undefined, checks: readonly Check[] = []): Promise<'ok' | Refusal> {
+  async #store(key: Key, value: Value | undefined, checks: readonly Check[] = []): Promise<'ok' | Refusal> {
     const writes = [{ key, data: value === undefined ? undefined : this.#backend.encode(value) }]
     return this.#backend.commit({ ...UNCHECKED, atomic: false, checks, ranges: [], writes, backfills: [] })
   }
