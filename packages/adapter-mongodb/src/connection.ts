@@ -1,22 +1,20 @@
 import * as os from 'node:os'
 import { KeytreeError } from '@keytree/key-core'
-import { checkFormat, loadDriver, withDeadline } from '@keytree/key-core/adapter'
-import type { Collection, Db, MongoClient, MongoClientOptions } from 'mongodb'
+import { loadDriver, withDeadline } from '@keytree/key-core/adapter'
+import type { Collection, Db, MongoClient, MongoClientOptions, Timestamp } from 'mongodb'
 import { codeOf, isDenial, unavailable } from './failures.js'
-import { KindIndex } from './kind-index.js'
-import { type Entity, FORMAT, FORMAT_ID } from './layout.js'
+import { FORMAT_ID, type Layout, type Stored } from './layout.js'
 
-export interface Connection {
+export interface Connection extends Settings {
   readonly client: MongoClient
   readonly db: Db
-  readonly collection: Collection<Entity>
-  readonly kindIndex: KindIndex
+  readonly collection: Collection<Stored>
   /** False on a standalone server. */
   readonly hasTransactions: boolean
-  /** Whether the format document was there at the start. */
-  readonly hadFormat: boolean
-  /** Milliseconds to wait for each answer. */
-  readonly timeout: number
+  /** Only on a sharded cluster: its time when the connection was made. */
+  readonly clusterTime: Timestamp | undefined
+  /** That of the collection, once its format has been read. Until then, the one that suits the server. */
+  readonly layout: Layout
 }
 
 export interface Settings {
@@ -24,6 +22,7 @@ export interface Settings {
   readonly name: string
   /** Whether a collection that does not exist is made. */
   readonly create: boolean
+  /** Milliseconds to wait for each answer, and for the whole of a commit. */
   readonly timeout: number
   readonly warnings: Set<string>
 }
@@ -64,11 +63,10 @@ export async function openClient(url: string, timeout: number): Promise<MongoCli
   }
 }
 
-/** It only reads, and only the collection, so that a user needs no other right. */
-export function setUp(
-  client: MongoClient,
-  { database, name, create, timeout, warnings }: Settings,
-): Promise<Connection> {
+/** It only reads, and needs no right beyond `find` on the collection. */
+export function setUp(client: MongoClient, settings: Settings): Promise<Connection> {
+  const { database, name, create, timeout } = settings
+
   async function prepare(): Promise<Connection> {
     const { w = 'majority', wtimeoutMS, journal } = client.writeConcern ?? {}
     if (w === 0) {
@@ -84,48 +82,45 @@ export function setUp(
       await client.connect()
       return db.command({ hello: 1 })
     })
-    const writeConcern = { w, wtimeoutMS, journal }
-    const collection = db.collection<Entity>(name, { ...BSON, readPreference: 'primary', writeConcern })
-    const hadFormat = await hasFormat(collection)
+    const collection = db.collection<Stored>(name, {
+      ...BSON,
+      readPreference: 'primary',
+      // A stricter level may miss a write that has been acknowledged.
+      readConcern: { level: 'local' },
+      writeConcern: { w, wtimeoutMS, journal },
+    })
     const exists = await checkCollation(collection)
-    if (!create && !hadFormat && !exists) {
+    if (!create && !exists && !(await collection.findOne({ _id: FORMAT_ID }))) {
       throw new KeytreeError('INVALID_ARGUMENT', `The database ${db.databaseName} has no collection ${name}.`)
     }
-    const hasTransactions = 'setName' in hello || hello.msg === 'isdbgrid'
+    const isSharded = hello.msg === 'isdbgrid'
+    if (isSharded) await checkShardKey(client, collection)
     return {
+      ...settings,
       client,
       db,
       collection,
-      kindIndex: new KindIndex(collection, create, warnings),
-      hasTransactions,
-      hadFormat,
-      timeout,
+      hasTransactions: 'setName' in hello || isSharded,
+      clusterTime: isSharded ? hello.$clusterTime.clusterTime : undefined,
+      layout: isSharded ? 'sharded' : 'inline',
     }
   }
 
   return withDeadline(prepare(), timeout).catch((error: unknown) => Promise.reject(unavailable(error)))
 }
 
-/** Makes the collection ready for its first write. */
-export function recordFormat({ collection, kindIndex, timeout }: Connection): Promise<void> {
-  async function record(): Promise<void> {
-    await kindIndex.build()
-    await collection.updateOne({ _id: FORMAT_ID }, { $setOnInsert: { value: FORMAT } }, { upsert: true })
-    await hasFormat(collection)
-    await checkCollation(collection)
-  }
-  return withDeadline(record(), timeout).catch((error: unknown) => Promise.reject(unavailable(error)))
-}
-
-/** Throws if the format is another one. */
-async function hasFormat(collection: Collection<Entity>): Promise<boolean> {
-  const format = await collection.findOne({ _id: FORMAT_ID })
-  if (format) checkFormat(format.value, FORMAT, `The collection ${collection.collectionName}`)
-  return format !== null
+/** MongoDB keeps `_id` unique across shards only if it is the shard key. A user who may not ask is not told. */
+async function checkShardKey(client: MongoClient, { namespace }: Collection<Stored>): Promise<void> {
+  const all = client.db('config').collection<{ _id: string; key: object }>('collections', BSON)
+  const found = await all.findOne({ _id: namespace }).catch((error) => (isDenial(error) ? null : Promise.reject(error)))
+  const fields = Object.keys(found?.key ?? { _id: 1 }).join(', ')
+  if (fields === '_id') return
+  const problem = `The collection ${namespace} is sharded by ${fields}, so two shards could hold one key`
+  throw new KeytreeError('UNSUPPORTED', `${problem}. Shard it by { _id: 1 }.`)
 }
 
 /** Refuses a collection with a collation, and tells whether it is known to exist. */
-async function checkCollation(collection: Collection<Entity>): Promise<boolean> {
+export async function checkCollation(collection: Collection<Stored>): Promise<boolean> {
   let collation: string | undefined
   let exists = false
   try {

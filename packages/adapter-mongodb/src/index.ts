@@ -3,6 +3,8 @@ import { type Adapter, checkConnectionOptions, lazy, withDeadline } from '@keytr
 import type { MongoClient } from 'mongodb'
 import { adapterOn } from './adapter.js'
 import { millisecondsIn, openClient, setUp } from './connection.js'
+import { withFormat } from './format.js'
+import { upgrade } from './upgrade.js'
 
 export interface MongodbOptions {
   /** Such as `mongodb://user:password@host/database`, with any parameters that the driver takes. */
@@ -15,7 +17,7 @@ export interface MongodbOptions {
   collection?: string | undefined
   /** With false, a collection that does not exist is an error, and is not made. */
   create?: boolean | undefined
-  /** How long to wait for a primary, or for an answer, in milliseconds. The default is 30,000. */
+  /** How long to wait for a primary, an answer or a commit, in milliseconds. The default is 30,000. */
   timeout?: number | undefined
 }
 
@@ -39,7 +41,16 @@ export function mongodbAdapter(options: MongodbOptions): Adapter {
       throw error
     })
   })
-  return adapterOn(connection, (opened) => release(opened.client), warnings)
+  const adapter = adapterOn(() => connection.get().then(withFormat), timeout)
+  return {
+    ...adapter,
+    warnings,
+    upgrade: () => connection.get().then(upgrade),
+    async close() {
+      await adapter.close()
+      await connection.close((opened) => release(opened.client))
+    },
+  }
 }
 
 /** It outlasts an election, which takes some 12 seconds, and any wait that the URL asks for. */

@@ -1,37 +1,69 @@
+import { KeytreeError } from '@keytree/key-core'
 import { withDeadline } from '@keytree/key-core/adapter'
 import type { ClientSession } from 'mongodb'
 import type { Connection } from './connection.js'
+import { codeOf, unavailable } from './failures.js'
 
 /** The longest wait, in milliseconds, for the server to stop a request. */
 const MAX_GRACE = 1000
 
-/** The options of a command that must not outlive its call. */
-export interface Bounds {
-  readonly session: ClientSession
-  readonly maxTimeMS: number
+/** Makes one request, with the options that tie it to its call. */
+export type Send = <T>(request: (options: { session?: ClientSession; maxTimeMS?: number }) => Promise<T>) => Promise<T>
+
+/** Awaits a request that changes no entity, until the deadline. */
+export function answerTo<T>({ timeout }: Connection, request: Promise<T>): Promise<T> {
+  return withDeadline(request, timeout).catch((error: unknown) => Promise.reject(unavailable(error)))
 }
 
-/** Awaits one request of the work, until the deadline. */
-export type Awaiter = <T>(request: Promise<T>) => Promise<T>
+/**
+ * For reads outside a transaction. `mongos` acknowledges a transaction before every shard has applied it, and a shard
+ * makes a read wait for that only if the read names a time to come after. Any past time will do.
+ */
+export function reading(connection: Connection): Send {
+  const { client, clusterTime } = connection
+  if (!clusterTime) return (request) => answerTo(connection, request({}))
+  return async (request) => {
+    const session = client.startSession({ causalConsistency: true })
+    session.advanceOperationTime(clusterTime)
+    try {
+      return await answerTo(connection, request({ session }))
+    } finally {
+      await session.endSession()
+    }
+  }
+}
+
+/** How long after its call a commit may land: the driver may send it at the last moment, with all its time left. */
+export function latestLanding(timeout: number): number {
+  return 2 * timeout
+}
 
 /**
- * Runs work that writes, so that none of it is applied after its call has failed. The driver may hold a command for
- * long, while it waits for a primary or a connection, but it sends none whose session has ended. The server may hold
- * one behind a lock, until its time is up or its session is killed.
+ * Runs work that writes, and sends nothing of it after the time `ends`. The driver may hold a command for long, while it
+ * waits for a primary or a connection, but it sends none whose session has ended. The server may hold one behind a
+ * lock, until its time is up or its session is killed.
  */
 export async function inSession<T>(
   { client, timeout }: Connection,
-  work: (bounds: Bounds, answerTo: Awaiter) => Promise<T>,
+  ends: number,
+  work: (send: Send, session: ClientSession) => Promise<T>,
 ): Promise<T> {
   const session = client.startSession({ causalConsistency: false })
+  const send: Send = async (request) => {
+    const left = ends - performance.now()
+    if (left <= 0) throw new Error(`no answer within ${timeout} ms`)
+    // The server gives up first, since a strict `serverApi` forbids killing a session.
+    return request({ session, maxTimeMS: Math.ceil(0.9 * left) })
+  }
   let mayBeRunning = false
-  const answerTo: Awaiter = (request) =>
-    withDeadline(request, timeout).catch((error: Error) => {
-      mayBeRunning = error.name === 'Error' || /^Mongo(?:Network|OperationTimeout)/.test(error.name)
-      throw error
-    })
   try {
-    return await work({ session, maxTimeMS: timeout }, answerTo)
+    // Waits of one length share a timer, so the length is rounded.
+    const wait = Math.min(timeout, 10 * Math.ceil((ends - performance.now()) / 10))
+    return await withDeadline(work(send, session), wait)
+  } catch (error) {
+    // Only an answer from the server has a number for its code.
+    mayBeRunning = !(error instanceof KeytreeError) && Number.isNaN(codeOf(error))
+    throw error
   } finally {
     const { id } = session
     // It must not be lent to another call, which the kill would then hit.

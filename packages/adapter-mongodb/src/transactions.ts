@@ -1,162 +1,151 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { KeytreeError } from '@keytree/key-core'
-import { type Check, failure, holds, isGuard, type Write } from '@keytree/key-core/adapter'
-import type { AnyBulkWriteOperation, ClientSession, MongoError } from 'mongodb'
-import type { Connection } from './connection.js'
-import { brokenIndex, isIdClash, unavailable } from './failures.js'
-import { documentOf, type Entity, idOf, operationOf } from './layout.js'
-import type { Claim } from './line.js'
+import { failure, holds, pathText, type RangeCheck, type Refusal } from '@keytree/key-core/adapter'
+import type { AnyBulkWriteOperation, MongoError } from 'mongodb'
+import { type Change, changesOf, entryDocumentsOf, releasesOf, takenAmong } from './changes.js'
+import { namePages } from './entries.js'
+import { brokenRule, clashIn, isFinal, rejectionsIn, unavailable } from './failures.js'
+import { isWanted, touchedBy, touchOf, want, watchedBy } from './guards.js'
+import { BY_ID, ENTRIES_UP } from './indexes.js'
+import type { Job } from './job.js'
+import { idOf, type Stored } from './layout.js'
+import { lookUp, type Source, scanKeys } from './reads.js'
 import { inSession } from './requests.js'
-import { mostBytesOf } from './values.js'
 
-/** The server takes 16 MiB, with the command's other fields. */
-const MAX_COMMAND_BYTES = 15 * 2 ** 20
+type Operation = AnyBulkWriteOperation<Stored>
+/** `wanted` is for one that has stood back for another. */
+type Outcome = 'ok' | 'wanted' | Refusal
 
-/** One commit of the store's. */
-export interface Job extends Claim {
-  readonly checks: readonly Check[]
-  readonly writes: readonly Write[]
-  readonly version: string
+const REFUSED: Refusal = { applied: [], changed: [], taken: [] }
+const WITHOUT_VALUE = { version: 1, entries: 1, expires: 1, guards: 1, wanted: 1 }
+/** In milliseconds. */
+const STAND_BACK = 10
+
+/** Judges a commit's checks and ranges in one snapshot, and applies it in the same transaction. */
+export async function transact(job: Job): Promise<'ok' | Refusal> {
+  const watched = job.writes.length + job.backfills.length > 0 ? watchedBy(job) : []
+  const attempt = () => inTransaction(job, (snapshot) => apply(job, snapshot, watched))
+  for (;;) {
+    const outcome = await attempt().catch(async (error: KeytreeError) => {
+      if (error.code !== 'CONFLICT' || watched.length === 0) throw error
+      await want(job, watched, true)
+      const second = attempt()
+      // A transaction that commits has cleared its marks.
+      if ((await second.catch(() => {})) !== 'ok') await want(job, watched, false)
+      return second
+    })
+    if (outcome !== 'wanted') return outcome
+    await sleep(STAND_BACK)
+  }
 }
 
-export function jobOf(checks: readonly Check[], writes: readonly Write[], version: string): Job {
-  const written = writes.map(({ key }) => idOf(key))
-  const checked = checks.map(({ key }) => idOf(key))
-  const dependencies = [...checked, ...written.filter((_, i) => writes[i]!.data === undefined)]
-  return { checks, writes, version, written, dependencies, ids: [...checked, ...written] }
-}
+async function apply(job: Job, snapshot: Source, watched: readonly string[]): Promise<Outcome> {
+  const targets = [...job.writes, ...job.backfills]
+  const checked = job.checks.map(({ key }) => idOf(key))
+  const ids = new Set([...checked, ...targets.map(({ key }) => idOf(key)), ...touchedBy(job, targets)])
+  const found = await lookUp(snapshot, [...ids], { projection: WITHOUT_VALUE })
 
-/** Commits jobs of which none depends on what another writes. A refusal that may be of one does not fail the rest. */
-export function commitEach(connection: Connection, jobs: readonly Job[]): Promise<boolean>[] {
-  const together = transact(connection, jobs)
-  let turn: Promise<unknown> = Promise.resolve()
-  return jobs.map((job, i) =>
-    together.then(
-      (applied) => applied[i]!,
-      (error: KeytreeError) => {
-        const wasRefused = error.code !== 'CONFLICT' && error.code !== 'OUTCOME_UNKNOWN' && isServers(error.cause)
-        if (jobs.length === 1 || !wasRefused) throw error
-        const alone = turn.then(() => transact(connection, [job]))
-        turn = alone.catch(() => {})
-        return alone.then(([applied]) => applied!)
-      },
-    ),
+  const failed = job.checks.filter((check, i) => !holds(check, found.get(checked[i]!)?.version))
+  if (failed.length > 0) return { ...REFUSED, changed: failed.map(({ key }) => key) }
+  for (const range of job.ranges) if (!(await rangeHolds(snapshot, range))) return REFUSED
+  if (targets.length === 0) return 'ok'
+
+  const changes = changesOf(job, found)
+  const touched = touchedBy(
+    job,
+    changes.filter(({ moves }) => moves),
   )
+  if (watched.length === 0 && touched.some((id) => isWanted(found.get(id)))) return 'wanted'
+  const isSharded = snapshot.layout === 'sharded'
+  const taken = isSharded ? await takenAmong(snapshot, changes) : []
+  if (taken.length > 0) return { ...REFUSED, taken: taken.map(({ key }) => key) }
+
+  // Each key that the transaction depends on is written too. One that is absent is made and deleted again.
+  const stored = changes.filter(({ operation }) => operation)
+  const storedIds = new Set(stored.map(({ _id }) => _id))
+  const deleted = new Set(changes.filter(({ operation }) => !operation).map(({ _id }) => _id))
+  const others = [...new Set([...checked, ...deleted])].filter((id) => !storedIds.has(id))
+  const update = { $inc: { guards: 1 }, $set: { layout: snapshot.layout } }
+  const locks = others
+    .filter((id) => !(found.has(id) && deleted.has(id)))
+    .map((_id) => ({ updateOne: { filter: { _id }, update, upsert: true } }))
+  const deletes = others
+    .filter((id) => !found.has(id) || deleted.has(id))
+    .map((_id) => ({ deleteOne: { filter: { _id } } }))
+  const { puts, gone } = entryDocumentsOf(isSharded ? changes : [], job.version)
+  const guards = [...new Set([...watched, ...touched])].map(touchOf)
+
+  await write(snapshot, isSharded ? [] : releasesOf(changes))
+  const refusal = await write(
+    snapshot,
+    [...stored.map((each) => each.operation!), ...locks, ...puts, ...guards],
+    stored,
+  )
+  return refusal ?? (await write(snapshot, [...deletes, ...gone])) ?? 'ok'
 }
 
-/** Applies each job whose checks hold, in one transaction, and tells which did. */
-export async function transact(connection: Connection, jobs: readonly Job[]): Promise<boolean[]> {
-  const { collection } = connection
-  if (jobs.every(looksNew) && (await insertAll(connection, jobs))) return jobs.map(() => true)
-  const mayWrite = jobs.some(({ writes }) => writes.length > 0)
-  return inTransaction(connection, mayWrite, 'snapshot', async (session, answerTo) => {
-    const ids = [...new Set(jobs.flatMap(dependenciesOf))]
-    const options = { projection: { version: 1 }, batchSize: ids.length + 1, session }
-    const found = ids.length > 0 ? await answerTo(collection.find({ _id: { $in: ids } }, options).toArray()) : []
-    const versions = new Map(found.map(({ _id, version }) => [_id, String(version)]))
-    const passed = jobs.map((job) => job.checks.every((check, i) => holds(check, versions.get(job.ids[i]!))))
-    const writers = jobs.filter((job, i) => passed[i] && job.writes.length > 0)
-    if (writers.length > 0) await answerTo(collection.bulkWrite(guarded(writers, versions), { session }))
-    return passed
-  })
+async function rangeHolds(snapshot: Source, { range, found }: RangeCheck): Promise<boolean> {
+  const limit = found.length + 1
+  let actual: string[] = []
+  if ('index' in range) for await (const names of namePages(snapshot, range, limit)) actual = actual.concat(names)
+  else actual = (await scanKeys(snapshot, range, limit)).map(pathText)
+  return actual.length === found.length && actual.every((item, i) => item === found[i])
 }
 
-/**
- * False if they are too large for one command, or if the server refuses a document. The driver's `insertMany` would
- * serialize each twice, and takes a tenth of a small commit's time besides.
- */
-async function insertAll(connection: Connection, jobs: readonly Job[]): Promise<boolean> {
-  const documents: Entity[] = []
-  let bytes = 0
-  for (const { writes, written, version } of jobs) {
-    for (const [i, { key, data }] of writes.entries()) {
-      documents.push(documentOf(written[i]!, key, version, data))
-      bytes += mostBytesOf(documents.at(-1))
-    }
+/** The first operations are those of `changes`. With no order among them, `mongos` needs one request for each shard. */
+async function write(
+  { collection, send }: Source,
+  operations: Operation[],
+  changes: readonly Change[] = [],
+): Promise<Refusal | undefined> {
+  if (operations.length === 0) return undefined
+  try {
+    await send((bounds) => collection.bulkWrite(operations, { ordered: false, ...bounds }))
+    return undefined
+  } catch (error) {
+    const rejection = rejectionsIn(error).find(isFinal)
+    if (!rejection) throw error
+    const index = clashIn(rejection)
+    if (index === ENTRIES_UP) return { ...REFUSED, taken: [changes[rejection.index]!.key] }
+    throw index === BY_ID ? failure('CONFLICT', 'MongoDB', error) : brokenRule(rejection)
   }
-  if (bytes > MAX_COMMAND_BYTES) return false
-  const command = { insert: connection.collection.collectionName, documents }
-  // It reads nothing, so it need not wait for a snapshot.
-  const [isInserted] = await inTransaction(connection, true, 'local', async (session, answerTo) => {
-    const { n } = await answerTo(connection.db.command(command, { session, readPreference: 'primary' }))
-    return [Number(n) === documents.length]
-  })
-  return isInserted!
 }
 
-/** Whether inserts can do the job, and are likely to: it checks only that what it stores is absent, and has no guard. */
-function looksNew({ checks, writes, written, dependencies }: Job): boolean {
-  if (checks.length === 0 || checks.some(({ expected }) => expected !== false)) return false
-  if (writes.some(({ key, data }) => data === undefined || isGuard(key))) return false
-  const stored = new Set(written)
-  return dependencies.every((id) => stored.has(id))
-}
-
-type Work = (session: ClientSession, answerTo: <T>(request: Promise<T>) => Promise<T>) => Promise<boolean[]>
-
-/** Commits if any job has passed. */
-function inTransaction(
-  connection: Connection,
-  mayWrite: boolean,
-  readConcern: 'snapshot' | 'local',
-  work: Work,
-): Promise<boolean[]> {
-  const { collection } = connection
-  return inSession(connection, async ({ session }, answerTo) => {
-    let [committing, mayApply] = [false, false]
-    try {
+/** Commits if the work gives `ok`. */
+async function inTransaction(job: Job, work: (snapshot: Source) => Promise<Outcome>): Promise<Outcome> {
+  const { connection, source, ends } = job
+  let isCommitting = false
+  try {
+    return await inSession(connection, ends, async (send, session) => {
       session.startTransaction({
-        readConcern,
+        readConcern: 'snapshot',
         readPreference: 'primary',
-        writeConcern: collection.writeConcern,
+        writeConcern: connection.collection.writeConcern,
+        maxCommitTimeMS: connection.timeout,
       })
-      const passed = await work(session, answerTo)
-      if (!passed.includes(true)) return passed
-      ;[committing, mayApply] = [true, mayWrite]
-      // Even with no writes, the commit waits until what was read can no longer be rolled back.
-      await answerTo(session.commitTransaction())
-      return passed
-    } catch (error) {
-      const { name, errorLabels = [] } = error as MongoError
-      // A primary that has just gone costs the transaction, and the next one waits for the election.
-      const isCut = !committing && /^Mongo(?:Network|PoolCleared)Error$/.test(name)
-      const isLost = errorLabels.includes('TransientTransactionError') && (isServers(error) || isCut)
-      if (isLost || isIdClash(error)) throw failure('CONFLICT', 'MongoDB', error)
-      if (error instanceof KeytreeError || !mayApply) throw brokenIndex(error) ?? unavailable(error)
-      throw failure('OUTCOME_UNKNOWN', 'MongoDB', error)
-    }
-  })
-}
-
-function isServers(error: unknown): boolean {
-  const { name, code } = (error ?? {}) as MongoError
-  return /^Mongo(?:Server|BulkWrite)Error$/.test(name) && Boolean(code)
-}
-
-function dependenciesOf(job: Job): readonly string[] {
-  return job.dependencies
-}
-
-/**
- * MongoDB finds conflicts only between writes, so each key that the transaction depends on is written too. One that is
- * absent is inserted and deleted again. Operations of a sort are kept together, since each run is a round trip.
- */
-function guarded(jobs: readonly Job[], versions: ReadonlyMap<string, string>): AnyBulkWriteOperation<Entity>[] {
-  const put = new Map<string, AnyBulkWriteOperation<Entity>>()
-  const deleted = new Set<string>()
-  for (const { writes, written, version } of jobs) {
-    for (const [i, write] of writes.entries()) {
-      if (write.data === undefined) deleted.add(written[i]!)
-      else put.set(written[i]!, operationOf(write, version))
-    }
+      const outcome = await work({ ...source, send })
+      if (outcome !== 'ok') return outcome
+      isCommitting = true
+      // Even with no writes, the commit waits until what was read can no longer be rolled back. Repeating it is safe.
+      const commit = () => send(() => session.commitTransaction())
+      await commit().catch((error) =>
+        hasLabel(error, 'UnknownTransactionCommitResult') ? commit() : Promise.reject(error),
+      )
+      return outcome
+    })
+  } catch (error) {
+    if (error instanceof KeytreeError) throw error
+    const { name, code } = error as MongoError
+    const isServers = /^Mongo(?:Server|BulkWrite)Error$/.test(name) && Boolean(code)
+    // A primary that has just gone costs the transaction, and the next one waits for the election.
+    const isCut = !isCommitting && /^Mongo(?:Network|PoolCleared)Error$/.test(name)
+    if (hasLabel(error, 'TransientTransactionError') && (isServers || isCut))
+      throw failure('CONFLICT', 'MongoDB', error)
+    const mayApply = isCommitting && job.writes.length + job.backfills.length > 0
+    throw mayApply ? failure('OUTCOME_UNKNOWN', 'MongoDB', error) : unavailable(error)
   }
-  const others = [...new Set(jobs.flatMap(dependenciesOf))].filter((id) => !put.has(id))
-  const absent = others.filter((id) => !versions.has(id))
-  const kept = others.filter((id) => versions.has(id) && !deleted.has(id))
-  const gone = [...new Set([...absent, ...deleted])]
-  return [
-    ...absent.map((_id) => ({ insertOne: { document: { _id } } })),
-    ...kept.map((_id) => ({ updateOne: { filter: { _id }, update: { $inc: { guards: 1 } } } })),
-    ...put.values(),
-    ...gone.map((_id) => ({ deleteOne: { filter: { _id } } })),
-  ]
+}
+
+function hasLabel(error: unknown, label: string): boolean {
+  return (error as Partial<MongoError>).errorLabels?.includes(label) ?? false
 }

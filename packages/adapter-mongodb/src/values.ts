@@ -25,17 +25,6 @@ export function toBson(value: unknown): unknown {
   return document
 }
 
-/** No less than the size of what `toBson` gave, as an element of an array. A character takes up to three bytes. */
-export function mostBytesOf(bson: unknown): number {
-  let bytes = 24
-  if (typeof bson === 'string') return bytes + 3 * bson.length
-  if (typeof bson !== 'object' || bson === null) return bytes
-  if (ArrayBuffer.isView(bson)) return bytes + bson.byteLength
-  if (Array.isArray(bson)) for (const item of bson) bytes += mostBytesOf(item)
-  else for (const name in bson) bytes += 3 * name.length + mostBytesOf((bson as Record<string, unknown>)[name])
-  return bytes
-}
-
 /** Reads what `toBson` gave, or what the driver has read back, and throws on anything else. */
 export function fromBson(bson: unknown): Value {
   if (bson === undefined) throw new Error('its document has no value')

@@ -1,11 +1,11 @@
 import { describeAdapter } from '@keytree/conformance'
-import { sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { mongodbAdapter } from '../src/index.js'
+import { place } from './places.js'
 
 describeOn('mongodb', () => {
-  describeAdapter('conformance', () => {
-    const { url, name, dispose } = sandbox('mongodb')
+  describeAdapter('conformance', async () => {
+    const { url, name, dispose } = await place()
     return { connect: () => mongodbAdapter({ url, collection: name }), dispose }
   })
 })
