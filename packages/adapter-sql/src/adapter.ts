@@ -1,95 +1,87 @@
-import {
-  type Adapter,
-  decodeJson,
-  encodeJson,
-  keyFromPacked,
-  lazy,
-  versionSource,
-  withShortcuts,
-} from '@keytree/key-core/adapter'
-import { allHold, applyWrites, checkAndWrite, holdInSnapshot } from './commits.js'
-import { committer } from './committer.js'
-import type { Access, Dialect, Program } from './dialect.js'
-import { indexRows } from './index-scans.js'
-import { idOf } from './layout.js'
-import { countRange, idsIn, keyedRowOf, listKinds, listNamespaces, rowOf, rowsOf, selectRange } from './queries.js'
-import { boundedScans } from './scans.js'
+import { type Adapter, decodeJson, encodeJson, lazy } from '@keytree/key-core/adapter'
+import { judge } from './commits.js'
+import type { Connection, Dialect, Program } from './dialect.js'
+import { catalogBytes, FENCE } from './layout.js'
+import { existing, listKinds, listNamespaces, rowReader, rowsOf } from './reads.js'
+import { count, pagesOf, scanKeys } from './scans.js'
 import { beforeTheCall, recordFormat, setUp } from './set-up.js'
+import { convert, finish, isEarlier } from './upgrade.js'
 
 export interface Settings {
-  /** Whether a missing table is made. */
+  /** Whether missing tables are made. */
   readonly create: boolean
   readonly warnings: ReadonlySet<string>
 }
 
+/** Lends the connection, once it is ready for some sort of work. */
+interface Lender {
+  use<T>(work: (connection: Connection) => Promise<T>): Promise<T>
+}
+
 /** The adapter that every SQL database shares. */
 export function sqlAdapter(dialect: Dialect, { create, warnings }: Settings): Adapter<string> {
-  const nextVersion = versionSource()
-  const selectOne = `SELECT version, ${dialect.value} AS value FROM ${dialect.table} WHERE id = ?`
   let hasFormat = false
-  const connection = lazy(async () => {
-    const opened = await dialect.connect()
-    try {
-      hasFormat = await setUp(dialect, opened, create)
-      return opened
-    } catch (error) {
-      await opened.close()
-      throw beforeTheCall(error)
-    }
+  const opened = lazy(dialect.connect)
+  const readable = lazy(async () => {
+    const connection = await opened.get()
+    hasFormat = await setUp(dialect, connection, create, isEarlier).catch(beforeTheCall)
+    return connection
   })
-  // Only a write leaves the format row, so that a standby, or a role that may only read, can read a new table.
+  // Only a write records the format, so that a standby, or a role that may only read, can read new tables.
   const writable = lazy(async () => {
-    const opened = await connection.get()
-    if (!hasFormat) await recordFormat(dialect, opened).catch((error: unknown) => Promise.reject(beforeTheCall(error)))
-    return opened
+    const connection = await readable.get()
+    if (!hasFormat) await recordFormat(dialect, connection).catch(beforeTheCall)
+    return connection
   })
 
-  function run<T>(program: () => Program<T>, access: Access = 'read'): Promise<T> {
-    return (access === 'read' ? connection : writable).use((opened) => opened.run(program, access))
-  }
-
-  const commit = committer(dialect, run, nextVersion)
-  const adapter: Adapter<string> = {
-    manifest: dialect.manifest,
+  return {
+    ...operations(dialect, readable, writable),
     warnings,
+    async upgrade() {
+      const connection = await opened.get()
+      if (!(await convert(dialect, connection))) return undefined
+      const adapter = { ...operations(dialect, opened, opened), async close() {} }
+      return { adapter, finish: () => finish(dialect, connection) }
+    },
+    async close() {
+      for (const stage of [writable, readable]) await stage.close(() => {})
+      await opened.close((connection) => connection.close())
+    },
+  }
+}
+
+function operations(dialect: Dialect, readable: Lender, writable: Lender): Omit<Adapter<string>, 'close'> {
+  const read = <T>(program: () => Program<T>) => readable.use((connection) => connection.run(program, 'read'))
+  const [readRows, readVersions] = [rowReader(dialect, dialect.value), rowReader(dialect, 'NULL')]
+  const pages = pagesOf(dialect)
+  return {
+    manifest: dialect.manifest,
     encode: encodeJson,
     decode: decodeJson,
-    async read(keys) {
-      if (keys.length > 1)
-        return (await run(() => dialect.lookUp(keys, ['version', 'value']))).map((row) => row && rowOf(row))
-      const [row] = await run(() => rowsOf({ sql: selectOne, parameters: [idOf(keys[0]!)], isFrequent: true }))
-      return [row && rowOf(row)]
+    get: (keys, { catalog }) => read(() => readRows(keys, catalog)),
+    exists: (keys, { catalog, now }) => read(() => existing(dialect, keys, catalog, now)),
+    scan: (range, options) => read(() => pages.entities(range, options)),
+    scanKeys: (range, options) => read(() => scanKeys(dialect, range, options)),
+    scanIndex: (range, options) => read(() => pages.entries(range, options)),
+    count: (range, options) => read(() => count(dialect, range, options)),
+    commit(commit) {
+      if (commit.writes.length + commit.backfills.length > 0)
+        return writable.use((connection) => dialect.commit(connection, commit))
+      // One snapshot does as well as locks, and the keys alone are read in one statement.
+      const access = commit.ranges.length > 0 ? 'snapshot' : 'read'
+      return readable.use((connection) => connection.run(() => judge(dialect, readVersions, commit), access))
     },
-    exists: (keys) => run(() => dialect.exists(keys)),
-    async scan(range, limit) {
-      const rows = await run(() => rowsOf(selectRange(dialect, `id, version, ${dialect.value} AS value`, range, limit)))
-      return rows.map(keyedRowOf)
-    },
-    scanKeys: (range, limit) => run(() => idsIn(dialect, range, limit, keyFromPacked)),
-    count: async (range, limit) => Number((await run(() => rowsOf(countRange(dialect, range, limit))))[0]!.total),
-    write(writes) {
-      // Puts and deletes take a statement each, and a deadlock in the second must undo the first.
-      const mixed = writes.some(({ data }) => (data === undefined) !== (writes[0]!.data === undefined))
-      return run(() => applyWrites(dialect, writes, nextVersion()), mixed ? 'transaction' : 'write')
-    },
-    commit: (checks, writes) =>
-      writes.length === 0 ? run(() => allHold(dialect, checks)) : commit({ checks, writes }),
-    namespaces: () => run(() => listNamespaces(dialect)),
-    kinds: (namespace) => run(() => listKinds(dialect, namespace)),
-    async close() {
-      await writable.close(() => {})
-      await connection.close((opened) => opened.close())
-    },
+    fence: (catalog) => writable.use((connection) => raiseFence(dialect, connection, catalog)),
+    namespaces: () => read(() => listNamespaces(dialect)),
+    kinds: (namespace) => read(() => listKinds(dialect, namespace)),
   }
-  const scan = boundedScans(dialect)
-  return withShortcuts(adapter, {
-    scanBytes: (range, limit, maxBytes) => run(() => scan(range, limit, maxBytes)),
-    scanIndex: (range, limit, likely) => run(() => indexRows(dialect, range, limit, likely)),
-    async commitRanges(checks, writes, ranges, guards) {
-      if (writes.length === 0)
-        return (await connection.get()).run(() => holdInSnapshot(dialect, checks, ranges), 'transaction')
-      const program = () => checkAndWrite(dialect, [{ checks, writes }], nextVersion(), ranges, guards)
-      return (await run(program, 'transaction')) !== false
-    },
-  })
+}
+
+/** The fence rises only while no commit is under way, so whoever sees it has nothing to wait for. */
+async function raiseFence(dialect: Dialect, connection: Connection, catalog: number): Promise<void> {
+  const [version, isBelow] = [catalogBytes(catalog), `WHERE entry = '${FENCE}' AND owner < ?`]
+  const look = { sql: `SELECT 1 FROM ${dialect.entries} ${isBelow}`, parameters: [version] }
+  if ((await connection.run(() => rowsOf(look), 'read')).length === 0) return
+  const raise = { sql: `UPDATE ${dialect.entries} SET owner = ? ${isBelow}`, parameters: [version, version] }
+  await connection.apply(dialect.fenceLock ? [dialect.fenceLock, raise] : [raise])
 }

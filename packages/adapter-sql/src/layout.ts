@@ -1,29 +1,18 @@
 import { createHash } from 'node:crypto'
 import { type Key, KeytreeError } from '@keytree/key-core'
-import { type KeyRange, packedBounds, packedText } from '@keytree/key-core/adapter'
+import { type IndexEntry, packedText } from '@keytree/key-core/adapter'
 
-/** One row of the table. */
-export interface Entity {
-  /** The packed key. Like `kind`, it is bytes, with one character for each. */
-  readonly id: string
-  readonly kind: string
-  /** The key's GQL literal, for people. Nothing reads it. */
-  readonly label: string
-  readonly version: string
-  readonly value: string
-}
+/** The columns that every write of an entity gives. */
+export const COLUMNS = 'packed_key, kind, label, version, expires, details, value'
 
-export const COLUMNS = 'id, kind, label, version, value'
-export const COLUMN_COUNT = 5
-export const FORMAT = 1
+/** The key and the kind of the row that holds the format. They sort before those of every entity. */
+export const FORMAT_KEY: Buffer = Buffer.of(0)
 
-/** The row that holds the format version. Its `id` and `kind` sort before those of every entity. */
-export const FORMAT_ROW: Entity = {
-  id: '\0',
-  kind: '\0',
-  label: 'format',
-  version: '',
-  value: String(FORMAT),
+/** The row of the entries' table whose `owner` is the fence. Unlike an entry, it has no slash. */
+export const FENCE = 'fence'
+
+export function entriesTable(name: string): string {
+  return `${name}_entries`
 }
 
 export function bytesOf(text: string): Buffer {
@@ -35,47 +24,61 @@ export function idOf(key: Key): Buffer {
   return bytesOf(packedText(key))
 }
 
-/** The `packedBounds` of a range. Those of a part of an index are long, and are made in Node's pool. */
-export function boundsOf(range: KeyRange): { start: Uint8Array; end: Uint8Array } {
-  const { start, startExclusive, end } = range
-  if (!start || !end) return packedBounds(range)
-  return { start: bytesOf(packedText(start) + (startExclusive ? '\0' : '')), end: idOf(end) }
-}
+let latestCatalog = { version: 0, bytes: Buffer.alloc(4) }
 
-export function entityOf(key: Key, version: string, value: string): Entity {
-  return { id: packedText(key), kind: kindText(key.namespace, key.kind), label: key.toString(), version, value }
-}
-
-/** The rows' fields end to end, in the order of COLUMNS. */
-export function fieldsOf(entities: readonly Entity[]): (Buffer | string)[] {
-  const fields: (Buffer | string)[] = []
-  for (const [i, { id, kind, label, version, value }] of entities.entries()) {
-    const kindBytes = i > 0 && kind === entities[i - 1]!.kind ? fields.at(-4)! : bytesOf(kind)
-    fields.push(bytesOf(id), kindBytes, label, version, value)
+/** A version of the catalog as the fence's row holds it. Such bytes compare as the numbers do. */
+export function catalogBytes(version: number): Buffer {
+  if (version !== latestCatalog.version) {
+    latestCatalog = { version, bytes: Buffer.allocUnsafe(4) }
+    latestCatalog.bytes.writeUInt32BE(version)
   }
-  return fields
+  return latestCatalog.bytes
+}
+
+/** What the entries of one index start with. No namespace has a slash. */
+export function entryPrefix(namespace: string, index: number): string {
+  return `${namespace}/${index}/`
+}
+
+export function entryText({ namespace }: Key, { index, name }: IndexEntry): string {
+  return entryPrefix(namespace, index) + name
+}
+
+/** An entity's entries as its own row lists them, one on each line. No name has a line break. */
+export function entryList(key: Key, entries: readonly IndexEntry[] | undefined): string | null {
+  return entries?.length ? entries.map((entry) => entryText(key, entry)).join('\n') : null
+}
+
+/** As a JSON string, any text fits on one line, and in a database that takes no zero character. */
+export function detailsColumn(details: string | undefined): string | null {
+  return details === undefined ? null : JSON.stringify(details)
 }
 
 const WHOLE_KIND_BYTES = 223
 const NON_ASCII = /[^\0-\x7f]/
-let latest = { namespace: '', kind: '', text: '' }
-
-export function kindColumn(namespace: string, kind: string): Buffer {
-  return bytesOf(kindText(namespace, kind))
-}
+let latestKind = { namespace: '', kind: '', bytes: bytesOf('/') }
 
 /** `namespace/kind`. A long one is cut and ends in its SHA-256, so that it fits in an index entry beside a key. */
-function kindText(namespace: string, kind: string): string {
-  if (kind !== latest.kind || namespace !== latest.namespace) {
-    let text = `${namespace}/${NON_ASCII.test(kind) ? Buffer.from(kind).toString('latin1') : kind}`
+export function kindColumn(namespace: string, kind: string): Buffer {
+  if (kind !== latestKind.kind || namespace !== latestKind.namespace) {
+    let text = `${namespace}/${utf8Text(kind)}`
     if (text.length > WHOLE_KIND_BYTES)
       text = text.slice(0, WHOLE_KIND_BYTES) + createHash('sha256').update(text, 'latin1').digest('binary')
-    latest = { namespace, kind, text }
+    latestKind = { namespace, kind, bytes: bytesOf(text) }
   }
-  return latest.text
+  return latestKind.bytes
 }
 
-/** The name goes into SQL text, and its indexes' names must fit in PostgreSQL's 63 bytes. */
+/** The UTF-8 of a text, with one character for each byte. */
+export function utf8Text(text: string): string {
+  return NON_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text
+}
+
+export function fromUtf8Text(text: string): string {
+  return NON_ASCII.test(text) ? bytesOf(text).toString() : text
+}
+
+/** The name goes into SQL text, and the names that are made from it must fit in PostgreSQL's 63 bytes. */
 export function checkedTable(table: unknown = 'keytree'): string {
   if (typeof table === 'string' && /^[a-z_][a-z\d_]{0,47}$/.test(table)) return table
   const rule = 'up to 48 lower-case letters, digits and underscores, not starting with a digit'

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { KeytreeError } from '@keytree/key-core'
 import { failure, withDeadline } from '@keytree/key-core/adapter'
-import type { Access, Connection, Program, Result, Statement } from './dialect.js'
+import type { Access, Connection, Program, Rows, Statement } from './dialect.js'
+import { inTurn } from './reads.js'
 
 /** A driver's pool of connections to a server. */
 export interface Pool {
   readonly name: string
-  /** The statement that starts a transaction. */
-  readonly begin: string
+  /** The commands that start a transaction. */
+  begin(level: 'READ COMMITTED' | 'REPEATABLE READ'): readonly string[]
   acquire(): Promise<Session>
   /** How many connections it has now. */
   size(): number
@@ -22,13 +23,15 @@ export interface Pool {
 }
 
 export interface Session {
-  /** A statement to run before any other. It changes no data. */
-  readonly upkeep?: string | undefined
-  /** A statement to run before a transaction. After it, `inTransaction` is up to date. */
+  /** A command to run before a transaction. After it, `inTransaction` is up to date. */
   readonly prelude?: string | undefined
   /** Undoes the prelude. */
   readonly postlude?: string | undefined
-  execute(statement: Statement): Promise<Result>
+  /** Runs a text with no parameters and no rows. */
+  command(sql: string): Promise<unknown>
+  execute(statement: Statement): Promise<Rows>
+  /** A way to send these statements as one request and one transaction, if the server allows that. */
+  together(statements: readonly Statement[]): (() => Promise<unknown>) | undefined
   /** What the server last said. */
   inTransaction(): boolean
   /** Asks the server, on another connection, to stop the latest statement. It gives up after `timeout` milliseconds. */
@@ -41,9 +44,9 @@ export interface Session {
 /** The longest wait, in milliseconds, for a statement to stop. */
 const MAX_GRACE = 1000
 
-const FOREIGN = 'The pool gave Keytree a connection on which your own code has a transaction open'
-const JOINED = `${FOREIGN}. The write is part of it, and a rollback would undo it. Give Keytree a pool of its own.`
-const NOT_NESTED = `${FOREIGN}, which Keytree will not commit. End it first, or give Keytree a pool of its own.`
+const NOT_NESTED =
+  'The pool gave Keytree a connection on which your own code has a transaction open, which Keytree will not commit. ' +
+  'End it first, or give Keytree a pool of its own.'
 
 /** An attempt changed nothing, and the fault may lie with its connection alone. */
 class Stale {
@@ -55,7 +58,7 @@ class Stale {
 }
 
 /** Runs each program on a connection of its own, within `timeout` milliseconds for the wait and for each statement. */
-export function connectionOn(pool: Pool, timeout: number, warnings: Set<string>): Connection {
+export function connectionOn(pool: Pool, timeout: number): Connection {
   const unavailable = (error: unknown) =>
     failure('UNAVAILABLE', pool.name, error, { retryable: !pool.isLasting(error) })
 
@@ -70,46 +73,54 @@ export function connectionOn(pool: Pool, timeout: number, warnings: Set<string>)
   }
 
   /** After a restart or a failover, every connection of the pool may have to be found out in turn. */
-  async function run<T>(start: () => Program<T>, access: Access): Promise<T> {
+  async function run<T>(start: () => Program<T>, access: Access, whole?: readonly Statement[]): Promise<T> {
     const deadline = performance.now() + timeout
     for (let repeats: number | undefined; ; repeats--) {
       const session = await acquire()
       repeats ??= pool.size()
-      const outcome = await attempt(session, start, access)
+      const outcome = await attempt(session, start, access, whole)
       if (!(outcome instanceof Stale)) return outcome
       if (repeats <= 0 || performance.now() > deadline) throw outcome.error
     }
   }
 
-  async function attempt<T>(session: Session, start: () => Program<T>, access: Access): Promise<T | Stale> {
-    let latest: Promise<Result> | undefined
-    function execute(statement: Statement): Promise<Result> {
-      latest = session.execute(statement)
-      return withDeadline(latest, timeout)
+  /** `whole` is all that the program would yield, where that is known beforehand. */
+  async function attempt<T>(
+    session: Session,
+    start: () => Program<T>,
+    access: Access,
+    whole: readonly Statement[] | undefined,
+  ): Promise<T | Stale> {
+    let latest: Promise<unknown> | undefined
+    function awaited<Answer>(request: Promise<Answer>, isLong = false): Promise<Answer> {
+      latest = request
+      return isLong ? request : withDeadline(request, timeout)
     }
-    const command = (sql: string) => execute({ sql, parameters: [] })
-    const isOwn = access === 'transaction' || access === 'commit'
+    const command = (sql: string) => awaited(session.command(sql))
+    const isOwn = access !== 'read'
     const handBack = () =>
       isOwn && session.postlude ? command(session.postlude).then(session.release, session.destroy) : session.release()
     let begun = false
     let mayApply = false
     try {
-      if (session.upkeep) await command(session.upkeep)
-      mayApply = access === 'write'
+      if (isOwn && session.prelude !== undefined) await command(session.prelude)
+      if (isOwn && session.inTransaction()) throw new KeytreeError('UNAVAILABLE', NOT_NESTED)
+      const request = whole && session.together(whole)
+      if (request) {
+        mayApply = true
+        await awaited(request())
+        void handBack()
+        return undefined as T
+      }
       if (isOwn) {
-        if (session.prelude !== undefined) await command(session.prelude)
-        if (session.inTransaction()) throw new KeytreeError('UNAVAILABLE', NOT_NESTED)
-        mayApply = access === 'commit'
-        begun = access === 'transaction'
-        if (begun) await command(pool.begin)
+        begun = true
+        for (const sql of pool.begin(access === 'snapshot' ? 'REPEATABLE READ' : 'READ COMMITTED')) await command(sql)
       }
       const program = start()
       let step = program.next()
-      while (!step.done) step = program.next(await execute(step.value))
-      if (begun) {
-        mayApply = step.value !== false
-        await command(mayApply ? 'COMMIT' : 'ROLLBACK')
-      } else if (mayApply && session.inTransaction()) warnings.add(JOINED)
+      while (!step.done) step = program.next(await awaited(session.execute(step.value), step.value.isLong))
+      mayApply = access === 'transaction'
+      if (begun) await command('COMMIT')
       void handBack()
       return step.value
     } catch (error) {
@@ -136,7 +147,7 @@ export function connectionOn(pool: Pool, timeout: number, warnings: Set<string>)
    * Stops a statement, and tells whether the server has said that it changed nothing. A success that comes now is no
    * acknowledgement: a cancel also ends the wait for a synchronous standby.
    */
-  async function cancel(session: Session, statement: Promise<Result>): Promise<boolean> {
+  async function cancel(session: Session, statement: Promise<unknown>): Promise<boolean> {
     let undone: boolean | undefined
     const ended = statement.then(
       () => (undone = false),
@@ -159,5 +170,5 @@ export function connectionOn(pool: Pool, timeout: number, warnings: Set<string>)
     clearInterval(alive)
   }
 
-  return { run, close }
+  return { run, apply: (statements) => run(() => inTurn(statements), 'transaction', statements), close }
 }

@@ -7,11 +7,11 @@ export interface Cancellable {
   readonly config?: object
 }
 
-/** So much of a statement's text tells it from others. */
-const HEAD = 1000
+/** So much of a statement's text has its mark. */
+const HEAD = 200
 
 /** Stops a connection's statement from a connection outside the pool, since every one inside may be waiting too. */
-export async function killQuery({ threadId, config }: Cancellable, head: string, timeout: number): Promise<void> {
+export async function killQuery({ threadId, config }: Cancellable, mark: string, timeout: number): Promise<void> {
   if (!config || typeof threadId !== 'number') return
   const { default: mysql } = await loadDriver('mysql2', (failed) => import('mysql2').catch(failed))
   const { Connection: Driver } = mysql as unknown as { Connection: new (options: { config: object }) => Connection }
@@ -22,7 +22,7 @@ export async function killQuery({ threadId, config }: Cancellable, head: string,
   async function kill(): Promise<void> {
     // The address may lead to another server by now, where the same number is someone else's.
     const [rows] = await query(`SELECT LEFT(info, ${HEAD}) FROM information_schema.processlist WHERE id = ${threadId}`)
-    if ((rows as string[][])[0]?.[0]?.startsWith(head.slice(0, HEAD))) await query(`KILL QUERY ${threadId}`)
+    if ((rows as string[][])[0]?.[0]?.includes(mark)) await query(`KILL QUERY ${threadId}`)
   }
   let timer: NodeJS.Timeout | undefined
   const expiry = new Promise((resolve) => {

@@ -2,11 +2,10 @@ import type { Socket } from 'node:net'
 import { KeytreeError } from '@keytree/key-core'
 import { loadDriver } from '@keytree/key-core/adapter'
 import type { Pool as DriverPool, PoolOptions } from 'mysql2/promise'
-import type { Result, Statement } from '../dialect.js'
+import type { Rows } from '../dialect.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, hangUp, killQuery } from './cancel.js'
-import { filledIn } from './parameters.js'
-import { Sender, type Sent } from './prepared.js'
+import { MARK, OwnSender, type Sender, textSender } from './requests.js'
 import type { Address } from './url.js'
 
 interface PromisePool {
@@ -24,7 +23,7 @@ type Lent = Awaited<ReturnType<PromisePool['getConnection']>>
 
 /** The connection inside one of mysql2's promise wrappers. */
 interface Core extends Cancellable {
-  readonly config?: { readonly typeCast?: unknown }
+  readonly config?: { readonly typeCast?: unknown; readonly multipleStatements?: boolean }
   readonly stream?: Socket
 }
 
@@ -32,6 +31,8 @@ interface Core extends Cancellable {
 const uncast = (_: unknown, next: () => unknown) => next()
 
 const IN_TRANSACTION = 1
+/** For each connection. The server has one allowance for all its clients. */
+const MAX_PREPARED = 40
 /** The most that every platform takes as a `wait_timeout`. */
 const MAX_SECONDS = 2_147_483
 
@@ -58,7 +59,8 @@ export async function openPool(
   let driver: DriverPool
   try {
     // Without `trace`, the driver takes no stack trace before each query.
-    driver = createPool({ uri, ssl, connectionLimit: size, connectTimeout: timeout, trace: false } as PoolOptions)
+    const options = { trace: false, multipleStatements: true, maxPreparedStatements: MAX_PREPARED }
+    driver = createPool({ uri, ssl, connectionLimit: size, connectTimeout: timeout, ...options } as PoolOptions)
   } catch (cause) {
     const message = `The url of mysqlAdapter has a bad parameter: ${(cause as Error).message}.`
     throw new KeytreeError('INVALID_ARGUMENT', message, { cause })
@@ -67,14 +69,14 @@ export async function openPool(
   const settings = (driver.pool.config as { connectionConfig: Record<string, unknown> }).connectionConfig
   if (trustsKey) settings.allowPublicKeyRetrieval = true
   // Rows come in one shape, whatever the url says.
-  Object.assign(settings, { rowsAsArray: false, nestTables: false, typeCast: true })
+  Object.assign(settings, { rowsAsArray: true, nestTables: false, typeCast: true })
 
   // A client that vanishes in mid-transaction must not keep its locks. MariaDB has a limit for that. MySQL has only
   // one for all idleness, so a connection that may be near it is not used again.
   const seconds = secondsIn(3 * timeout)
   const limit = `SET SESSION /*M! idle_transaction_timeout = ${seconds} */ /*!50700 wait_timeout = ${seconds} */`
   const idleSince = new WeakMap<Core, number>()
-  const sender = new Sender()
+  const sender = new OwnSender()
 
   async function acquire(): Promise<Session> {
     const lent = await borrow(driver).catch((error: { code?: string }) => {
@@ -83,7 +85,7 @@ export async function openPool(
       return borrow(driver)
     })
     const core = coreOf(lent)
-    const session = sessionOn(lent, (statement) => sender.send(lent, statement))
+    const session = sessionOn(lent, sender.on(lent))
     const since = idleSince.get(core)
     if (since === undefined) {
       const isBreak = (error: unknown) => verdict(error) === 'broken'
@@ -91,6 +93,7 @@ export async function openPool(
         await lent
           .query(limit)
           .catch((error: unknown) => (isBreak(error) ? Promise.reject(error) : warnings.add(UNBOUNDED)))
+        await lent.query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED')
         await sender.probe(lent, isBreak)
       } catch (error) {
         session.destroy()
@@ -119,11 +122,10 @@ export function poolOf(client: MysqlClient, timeout: number): Pool {
   const postlude = 'SET SESSION wait_timeout = @keytree_wait_timeout'
   return {
     name: 'MySQL',
-    // Any level from READ COMMITTED up will do: a transaction first reads once it holds all its locks.
-    begin: 'START TRANSACTION',
+    begin: (level) => [`SET TRANSACTION ISOLATION LEVEL ${level}`, 'START TRANSACTION'],
     async acquire() {
       const lent = await borrow(pool)
-      const session = sessionOn(lent, (statement) => sendInOneShape(lent, statement))
+      const session = sessionOn(lent, senderInOneShape(lent))
       return Object.assign(session, { prelude, postlude })
     },
     size: () => (pool as { pool?: { _allConnections?: { length: number } } }).pool?._allConnections?.length ?? 10,
@@ -144,29 +146,42 @@ function borrow<Own extends Lent>(pool: { getConnection(): Promise<Own> }): Prom
 }
 
 /** Rows come in one shape, whatever the settings of the caller's pool. */
-function sendInOneShape(lent: Lent, statement: Statement): Sent {
+function senderInOneShape(lent: Lent): Sender {
   const { config } = coreOf(lent)
   const typeCast = config && typeof config.typeCast !== 'function' ? true : uncast
-  const options = { sql: filledIn(statement), rowsAsArray: false, nestTables: false, typeCast }
-  return { head: options.sql, answer: lent.query(options) }
+  const shape = { rowsAsArray: true, nestTables: false, typeCast }
+  const begin = 'SET TRANSACTION ISOLATION LEVEL READ COMMITTED; START TRANSACTION'
+  return textSender((sql) => lent.query({ sql, ...shape }), config?.multipleStatements ? begin : undefined)
 }
 
-function sessionOn(lent: Lent, send: (statement: Statement) => Sent): Session {
+function sessionOn(lent: Lent, sender: Sender): Session {
   const core = coreOf(lent)
-  let head = ''
   let status = 0
+
+  async function command(sql: string): Promise<void> {
+    const [answer] = await lent.query({ sql })
+    status = (answer as { serverStatus: number }).serverStatus
+  }
+
+  /** The server stops at the statement that fails, and leaves the transaction open. */
+  async function rollBack(error: unknown): Promise<never> {
+    if (verdict(error) !== 'broken') await command('ROLLBACK')
+    throw error
+  }
+
   return {
+    command,
     async execute(statement) {
-      const sent = send(statement)
-      head = sent.head
-      const [answer] = await sent.answer
-      if (Array.isArray(answer)) return { rows: answer as Result['rows'], changes: 0 }
-      const { affectedRows, serverStatus } = answer as { affectedRows: number; serverStatus: number }
-      status = serverStatus
-      return { rows: [], changes: affectedRows }
+      const [answer] = await sender.one(statement)
+      return Array.isArray(answer) ? (answer as Rows) : []
+    },
+    together(statements) {
+      if (statements.length === 1) return () => sender.one(statements[0]!)
+      const request = sender.transaction(statements)
+      return request && (() => request().catch(rollBack))
     },
     inTransaction: () => (status & IN_TRANSACTION) !== 0,
-    cancel: (timeout) => killQuery(core, head, timeout),
+    cancel: (timeout) => killQuery(core, MARK, timeout),
     release: () => lent.release(),
     destroy: () => hangUp(lent, core.stream),
   }

@@ -5,7 +5,7 @@ import type { Connection } from '../dialect.js'
 import { checkedTable } from '../layout.js'
 import { checkedPoolSize, ignoredIn } from '../options.js'
 import { connectionOn } from '../pool.js'
-import { rowsOf } from '../queries.js'
+import { rowsOf } from '../reads.js'
 import { type MysqlClient, openPool, poolOf } from './connection.js'
 import { mysqlDialect, schema } from './dialect.js'
 import { addressOf, OTHERS_TLS } from './url.js'
@@ -25,7 +25,7 @@ export interface MysqlOptions {
   timeout?: number | undefined
 }
 
-/** Keytree in one MySQL or MariaDB table, which it creates if there is none. */
+/** Keytree in two MySQL or MariaDB tables, which it creates if there are none. */
 export function mysqlAdapter(options: MysqlOptions): Adapter<string> {
   const timeout = checkConnectionOptions('mysqlAdapter', options, 'url', ['table', 'create', 'poolSize'])
   const { client, create = true } = options
@@ -38,12 +38,12 @@ export function mysqlAdapter(options: MysqlOptions): Adapter<string> {
   const warnings = new Set(ignoredIn('mysqlAdapter', url, { table: 'table', poolSize: 'poolSize', ...OTHERS_TLS }))
   async function connect(): Promise<Connection> {
     const pool = client ? poolOf(client, timeout) : await openPool(addressOf(url!), timeout, size, warnings)
-    return checked(connectionOn(pool, timeout, warnings))
+    return checked(connectionOn(pool, timeout))
   }
   return sqlAdapter(mysqlDialect(checkedTable(options.table), connect), { create, warnings })
 }
 
-/** The statements that create the table, for your own migrations. */
+/** The statements that create the tables, for your own migrations. */
 export function mysqlSchema(table?: string): string[] {
   return schema(checkedTable(table))
 }
@@ -52,7 +52,7 @@ export function mysqlSchema(table?: string): string[] {
 async function checked(connection: Connection): Promise<Connection> {
   try {
     const [row] = await connection.run(() => rowsOf({ sql: 'SELECT @@autocommit AS setting', parameters: [] }), 'read')
-    if (Number(row!.setting) === 1) return connection
+    if (Number(row![0]) === 1) return connection
     throw new KeytreeError('UNSUPPORTED', 'Keytree needs autocommit, and these MySQL connections have it turned off.')
   } catch (error) {
     await connection.close()

@@ -1,21 +1,26 @@
 import type { Parameter, Statement } from '../dialect.js'
-import { COLUMN_COUNT } from '../layout.js'
 
 /** Longer text is sent as base64, which is shorter, but costs the server a function call. */
-export const MAX_HEX_BYTES = 1024
+const MAX_HEX_BYTES = 1024
 
-/** Rows often share their kind and their version, so a field that is that of the row above is not encoded again. */
 export function filledIn({ sql, parameters }: Statement): string {
-  const literals: string[] = []
   let [text, at] = ['', 0]
-  for (const [i, parameter] of parameters.entries()) {
-    const isRepeat = i >= COLUMN_COUNT && parameter === parameters[i - COLUMN_COUNT]
-    literals.push(isRepeat ? literals[i - COLUMN_COUNT]! : literal(parameter))
+  for (const parameter of parameters) {
     const mark = sql.indexOf('?', at)
-    text += sql.slice(at, mark) + literals[i]!
+    text += sql.slice(at, mark) + literal(parameter)
     at = mark + 1
   }
   return text + sql.slice(at)
+}
+
+/** No less than the length of these parameters in a statement. */
+export function literalBytes(parameters: readonly Parameter[]): number {
+  let total = 0
+  for (const parameter of parameters) {
+    const bytes = typeof parameter === 'string' ? Buffer.byteLength(parameter) : (Object(parameter).length ?? 0)
+    total += 20 + (typeof parameter === 'string' && bytes > MAX_HEX_BYTES ? 4 / 3 : 2) * bytes
+  }
+  return total
 }
 
 /**
@@ -24,7 +29,7 @@ export function filledIn({ sql, parameters }: Statement): string {
  * the server's allowance of them.
  */
 function literal(parameter: Parameter): string {
-  if (typeof parameter === 'number') return `${parameter}`
+  if (typeof parameter === 'number' || parameter === null) return `${parameter}`
   const bytes = bufferOf(parameter)
   const isLong = typeof parameter === 'string' && bytes.length > MAX_HEX_BYTES
   return isLong ? `FROM_BASE64('${bytes.toString('base64')}')` : `x'${bytes.toString('hex')}'`
@@ -32,4 +37,17 @@ function literal(parameter: Parameter): string {
 
 export function bufferOf(data: string | Uint8Array): Buffer {
   return Buffer.isBuffer(data) ? data : Buffer.from(data)
+}
+
+/** A longer IN list makes MariaDB build a temporary table, and in the end makes MySQL give up the index. */
+export const MAX_LIST = 999
+
+export function lists<Item>(items: readonly Item[]): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / MAX_LIST) }, (_, i) =>
+    items.slice(i * MAX_LIST, (i + 1) * MAX_LIST),
+  )
+}
+
+export function marks(items: readonly unknown[]): string {
+  return `${'?,'.repeat(items.length - 1)}?`
 }

@@ -1,16 +1,16 @@
 import type { EventEmitter } from 'node:events'
 import { KeytreeError } from '@keytree/key-core'
-import { loadDriver } from '@keytree/key-core/adapter'
-import type { Result } from '../dialect.js'
+import { loadDriver, withDeadline } from '@keytree/key-core/adapter'
+import type { Statement } from '../dialect.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, canceller } from './cancel.js'
-import { isOutdated, Plans } from './plans.js'
+import { isOutdated, Prepared, send } from './requests.js'
 
 /** The part of a pg `Pool` that the adapter uses. */
 export interface PostgresClient {
   readonly totalCount: number
   connect(): Promise<{
-    query(config: { text: string; values: unknown[] }): Promise<{ rows: unknown[]; rowCount: number | null }>
+    query(config: { text: string }): unknown
     release(destroy?: boolean): void
     on(event: 'error', listener: () => void): unknown
     off(event: 'error', listener: () => void): unknown
@@ -21,7 +21,6 @@ type Lent = Awaited<ReturnType<PostgresClient['connect']>>
 
 /** What pg's own client has besides. */
 interface Extras extends Cancellable {
-  binary?: boolean
   readonly native?: unknown
   readonly connection?: Cancellable['connection'] & EventEmitter
   /** Older versions lack it. */
@@ -29,9 +28,28 @@ interface Extras extends Cancellable {
 }
 
 const IDLE = 'I'
-const BYTEA = 17
-/** Columns come as text whatever parsers the application has given to pg. */
-const types = { getTypeParser: (type: number) => (type === BYTEA ? readBytea : String) }
+
+/**
+ * Each statement is written so that one plan is left under these settings, whatever the statistics say: the run of an index
+ * that gives its order. Such a plan can be kept for good, and is too simple to compile or to share among workers.
+ */
+const PLANNING = Object.entries({
+  enable_seqscan: 'off',
+  enable_bitmapscan: 'off',
+  enable_sort: 'off',
+  jit: 'off',
+  max_parallel_workers_per_gather: '0',
+})
+const settingsOf = (settings: string[][], isLocal: boolean) =>
+  `SELECT ${settings.map(([name, value]) => `set_config('${name}', '${value}', ${isLocal})`).join(', ')}`
+
+const FOR_SESSION = settingsOf(
+  [...PLANNING, ['plan_cache_mode', 'force_generic_plan'], ['default_transaction_isolation', 'read committed']],
+  false,
+)
+/** These two last until the end of their request. */
+const PLAN: Statement = { sql: settingsOf(PLANNING, true), parameters: [] }
+const ISOLATE: Statement = { sql: "SET transaction_isolation = 'read committed'", parameters: [] }
 
 export async function openPool(url: string, timeout: number, max: number | undefined): Promise<Pool> {
   const { default: pg } = await loadDriver('pg', (failed) => import('pg').catch(failed))
@@ -45,8 +63,12 @@ export function poolOf(pool: PostgresClient, timeout: number, shared: boolean): 
   return {
     name: 'PostgreSQL',
     // A client that vanishes in mid-transaction must not keep its locks.
-    begin: `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = ${timeout}`,
-    acquire: async () => sessionOn(await borrow(pool), shared),
+    begin: (level) => [`BEGIN ISOLATION LEVEL ${level}; SET LOCAL idle_in_transaction_session_timeout = ${timeout}`],
+    async acquire() {
+      const client = await borrow(pool)
+      if (!shared && !preparedOn.has(client)) preparedOn.set(client, await takeOver(client, timeout))
+      return sessionOn(client, shared, preparedOn.get(client))
+    },
     size: () => pool.totalCount,
     verdict(error) {
       const { code = '', severity } = error as { code?: string; severity?: string }
@@ -82,7 +104,25 @@ function borrow(pool: PostgresClient): Promise<Lent> {
   })
 }
 
-function sessionOn(client: Lent, shared: boolean): Session {
+/** Of the adapter's own connections. Other code might drop the settings or the prepared statements of a shared one. */
+const preparedOn = new WeakMap<Lent, Prepared | undefined>()
+
+/**
+ * Gives a connection its settings for good, unless it leads to a pooler, which may send each request to another of the server's
+ * processes. A pooler makes up the process id in its greeting.
+ */
+async function takeOver(client: Lent, timeout: number): Promise<Prepared | undefined> {
+  const sql = `${FOR_SESSION} WHERE pg_backend_pid() = ?`
+  try {
+    const request = send(client, [], [{ sql, parameters: [(client as Extras).processID ?? 0] }], undefined)
+    return (await withDeadline(request, timeout)).length > 0 ? new Prepared() : undefined
+  } catch (error) {
+    client.release(true)
+    throw error
+  }
+}
+
+function sessionOn(client: Lent, shared: boolean, prepared: Prepared | undefined): Session {
   const extras = client as Extras
   if (extras.native) {
     client.off('error', ignore)
@@ -94,26 +134,16 @@ function sessionOn(client: Lent, shared: boolean): Session {
     status = message.status
   }
   if (shared) extras.connection?.on('readyForQuery', onReady)
-  // Other code might drop the prepared statements of a shared connection.
-  const plans = shared ? undefined : plansOf(extras)
-  const upkeep = plans?.upkeep()
+  const inTransaction = () => (status ?? IDLE) !== IDLE
+  // In a transaction of the caller's, the settings would outlast the read.
+  const setsPlanning = !prepared && !inTransaction()
   return {
-    upkeep,
     // An empty statement is allowed even in a transaction that has failed.
     prelude: status === IDLE || !extras.connection ? undefined : '',
-    async execute(statement) {
-      const { sql, parameters } = statement
-      const query = { name: plans?.nameOf(statement), text: numbered(sql), values: parameters as unknown[], types }
-      // pg garbles binary results, and no query can opt out of a client's setting, which it reads at once.
-      const { binary } = extras
-      if (binary) extras.binary = false
-      const answer = client.query(query)
-      if (binary) extras.binary = binary
-      const { rows, rowCount } = await answer
-      if (sql === upkeep) plans!.note(sql, rows as Result['rows'])
-      return { rows: rows as Result['rows'], changes: rowCount ?? 0 }
-    },
-    inTransaction: () => (status ?? IDLE) !== IDLE,
+    command: async (text) => client.query({ text }),
+    execute: (statement) => send(client, setsPlanning ? [PLAN] : [], [statement], prepared),
+    together: (statements) => () => send(client, prepared ? [] : [ISOLATE, PLAN], statements, prepared),
+    inTransaction,
     cancel: canceller(extras),
     release() {
       if (shared) extras.connection?.off('readyForQuery', onReady)
@@ -122,35 +152,6 @@ function sessionOn(client: Lent, shared: boolean): Session {
     },
     destroy: () => client.release(true),
   }
-}
-
-const plansByClient = new WeakMap<Extras, Plans>()
-
-function plansOf(client: Extras): Plans {
-  if (!plansByClient.has(client)) plansByClient.set(client, new Plans(client.processID))
-  return plansByClient.get(client)!
-}
-
-const MAX_TEXTS = 1000
-const texts = new Map<string, string>()
-
-/** The statement with `$1`, `$2` and so on for its parameters. */
-function numbered(sql: string): string {
-  let text = texts.get(sql)
-  if (text === undefined) {
-    let count = 0
-    text = sql.replaceAll('?', () => `$${++count}`)
-    if (texts.size === MAX_TEXTS) texts.clear()
-    texts.set(sql, text)
-  }
-  return text
-}
-
-/** Reads either form that the `bytea_output` setting can choose. */
-function readBytea(text: string): Buffer {
-  if (text.startsWith('\\x')) return Buffer.from(text.slice(2), 'hex')
-  const unescaped = (_: string, code: string) => (code === '\\' ? code : String.fromCharCode(Number.parseInt(code, 8)))
-  return Buffer.from(text.replace(/\\(\\|\d{3})/g, unescaped), 'latin1')
 }
 
 function ignore(): void {}

@@ -25,7 +25,7 @@ export interface PostgresOptions {
   timeout?: number | undefined
 }
 
-/** Keytree in one PostgreSQL table, which it creates if there is none. */
+/** Keytree in two PostgreSQL tables, which it creates if there are none. */
 export function postgresAdapter(options: PostgresOptions): Adapter<string> {
   const timeout = checkConnectionOptions('postgresAdapter', options, 'url', ['table', 'create', 'poolSize'])
   const { url, client, create = true } = options
@@ -39,11 +39,11 @@ export function postgresAdapter(options: PostgresOptions): Adapter<string> {
   const size = checkedPoolSize('postgresAdapter', options.poolSize ?? (max && Number(max)), client)
   const warnings = new Set(ignoredIn('postgresAdapter', parsed, MISPLACED))
   const connect = async () =>
-    connectionOn(client ? poolOf(client, timeout, true) : await openPool(url!, timeout, size), timeout, warnings)
+    connectionOn(client ? poolOf(client, timeout, true) : await openPool(url!, timeout, size), timeout)
   return sqlAdapter(postgresDialect(checkedName(options.table), connect), { create, warnings })
 }
 
-/** The statements that create the table, for your own migrations. */
+/** The statements that create the tables, for your own migrations. */
 export function postgresSchema(table?: string): string[] {
   return schema(checkedName(table))
 }

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { KeytreeError } from '@keytree/key-core'
 import { loadDriver } from '@keytree/key-core/adapter'
-import type { Access, Connection, Program, Result, Statement } from '../dialect.js'
-import { rowsOf } from '../queries.js'
+import type { Access, Connection, Program, Rows, Statement } from '../dialect.js'
+import { inTurn, rowsOf } from '../reads.js'
 
 /** What a better-sqlite3 `Database` and a node:sqlite `DatabaseSync` have in common. */
 export interface SqliteClient {
@@ -12,7 +12,10 @@ export interface SqliteClient {
 
 interface Prepared {
   all(...parameters: never[]): unknown[]
-  run(...parameters: never[]): { changes: number | bigint }
+  run(...parameters: never[]): unknown
+  /** How each driver is asked for rows as lists. The first versions of node:sqlite have no way. */
+  raw?(): unknown
+  setReturnArrays?(enabled: boolean): unknown
 }
 
 export async function openFile(path: string, timeout: number, create: boolean): Promise<Connection> {
@@ -47,16 +50,22 @@ export async function openFile(path: string, timeout: number, create: boolean): 
 export function connectionOn(client: SqliteClient, name: string, timeout: number, release?: () => void): Connection {
   const prepared = new Map<string, Prepared>()
 
-  function execute({ sql, parameters }: Statement): Result {
+  function execute({ sql, parameters }: Statement): Rows {
+    // SELECT and PRAGMA give rows.
+    const givesRows = sql[0] === 'S' || sql[0] === 'P'
     let statement = prepared.get(sql)
     if (!statement) {
       statement = client.prepare(sql)
+      if (givesRows) statement.raw?.()
+      statement.setReturnArrays?.(true)
       prepared.set(sql, statement)
     }
-    const values = parameters as never[]
-    // SELECT and PRAGMA give rows.
-    if (sql[0] === 'S' || sql[0] === 'P') return { rows: statement.all(...values) as Result['rows'], changes: 0 }
-    return { rows: [], changes: Number(statement.run(...values).changes) }
+    if (!givesRows) {
+      statement.run(...(parameters as never[]))
+      return []
+    }
+    const rows = statement.all(...(parameters as never[]))
+    return Array.isArray(rows[0]) ? (rows as Rows) : rows.map((row) => Object.values(row as object))
   }
 
   function runToEnd<T>(program: Program<T>): T {
@@ -67,12 +76,12 @@ export function connectionOn(client: SqliteClient, name: string, timeout: number
 
   function runOnce<T>(program: Program<T>, access: Access): T {
     if (access === 'read') return runToEnd(program)
-    execute({ sql: 'BEGIN IMMEDIATE', parameters: [] })
+    execute({ sql: access === 'snapshot' ? 'BEGIN' : 'BEGIN IMMEDIATE', parameters: [] })
     let committing = false
     try {
       const result = runToEnd(program)
-      committing = result !== false
-      execute({ sql: committing ? 'COMMIT' : 'ROLLBACK', parameters: [] })
+      committing = access === 'transaction'
+      execute({ sql: 'COMMIT', parameters: [] })
       return result
     } catch (error) {
       try {
@@ -87,7 +96,7 @@ export function connectionOn(client: SqliteClient, name: string, timeout: number
 
   /** SQLite's own wait for a lock would stop the event loop. No other code runs while the caller's setting is off. */
   function withoutWaiting<T>(program: Program<T>, access: Access): T {
-    const wait = Number(execute({ sql: 'PRAGMA busy_timeout', parameters: [] }).rows[0]?.timeout)
+    const wait = Number(execute({ sql: 'PRAGMA busy_timeout', parameters: [] })[0]?.[0])
     if (!wait) return runOnce(program, access)
     client.exec('PRAGMA busy_timeout = 0')
     try {
@@ -104,19 +113,18 @@ export function connectionOn(client: SqliteClient, name: string, timeout: number
     return new KeytreeError(code, `${name} failed: ${(cause as Error).message}.${wait}`, { cause, retryable })
   }
 
-  return {
-    async run(program, access) {
-      for (let deadline: number | undefined; ; await sleep(1 + Math.random() * 4)) {
-        try {
-          return (release ? runOnce : withoutWaiting)(program(), access)
-        } catch (error) {
-          deadline ??= performance.now() + timeout
-          if (!isBusy(error) || performance.now() > deadline) throw failure('UNAVAILABLE', error)
-        }
+  async function run<T>(program: () => Program<T>, access: Access): Promise<T> {
+    for (let deadline: number | undefined; ; await sleep(1 + Math.random() * 4)) {
+      try {
+        return (release ? runOnce : withoutWaiting)(program(), access)
+      } catch (error) {
+        deadline ??= performance.now() + timeout
+        if (!isBusy(error) || performance.now() > deadline) throw failure('UNAVAILABLE', error)
       }
-    },
-    close: async () => release?.(),
+    }
   }
+
+  return { run, apply: (statements) => run(() => inTurn(statements), 'transaction'), close: async () => release?.() }
 }
 
 function isBusy(error: unknown): boolean {

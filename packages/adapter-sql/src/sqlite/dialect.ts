@@ -1,28 +1,21 @@
 import type { Key } from '@keytree/key-core'
-import type { Connection, Dialect, Parameter, Statement } from '../dialect.js'
-import { bytesOf, COLUMNS, type Entity, fieldsOf, idOf } from '../layout.js'
-import { byPosition, flagsAt } from '../queries.js'
-import { indexScanOn } from './index-scan.js'
+import { packedText } from '@keytree/key-core/adapter'
+import type { Connection, Dialect, Parameter, Syntax } from '../dialect.js'
+import { bytesOf, entriesTable, fromUtf8Text, utf8Text } from '../layout.js'
+import { byPosition } from '../reads.js'
+import { commitsOn } from './commits.js'
 
-/** The most rows to a statement. One of each size is kept prepared. */
-const ROWS = 25
+/** The value comes last, so that the other columns are read without its pages. */
+const COLUMNS = [
+  'packed_key BLOB NOT NULL PRIMARY KEY, kind BLOB NOT NULL, label TEXT NOT NULL, version TEXT NOT NULL',
+  'expires INTEGER, details TEXT, entries TEXT, value TEXT NOT NULL',
+].join(', ')
 
 export function sqliteDialect(name: string, connect: () => Promise<Connection>): Dialect {
-  const table = `"${name}"`
-
-  function inserts(ending: string): (entities: readonly Entity[]) => Statement[] {
-    const texts: string[] = []
-    return (entities) =>
-      Array.from({ length: Math.ceil(entities.length / ROWS) }, (_, i) => {
-        const part = entities.slice(i * ROWS, (i + 1) * ROWS)
-        texts[part.length] ??= `INSERT INTO ${table} (${COLUMNS}) VALUES ${part.map(() => '(?, ?, ?, ?, ?)')}${ending}`
-        return { sql: texts[part.length]!, parameters: fieldsOf(part) }
-      })
-  }
-  const [insertNew, insertOrSkip] = [inserts(''), inserts(' ON CONFLICT (id) DO NOTHING')]
-  const upserts = inserts(' ON CONFLICT (id) DO UPDATE SET version = excluded.version, value = excluded.value')
-  const probes = `FROM json_each(?) AS wanted CROSS JOIN ${table} AS found ON found.id = substr(?, wanted.value >> 16, wanted.value & 65535)`
-  return {
+  const [table, entries] = [`"${name}"`, `"${entriesTable(name)}"`]
+  const probes = `FROM json_each(?) AS wanted CROSS JOIN ${table} AS found
+    WHERE found.packed_key = substr(?, wanted.value >> 16, wanted.value & 65535)`
+  const syntax: Syntax = {
     manifest: {
       name: 'SQLite',
       maxKeyBytes: Infinity,
@@ -31,75 +24,53 @@ export function sqliteDialect(name: string, connect: () => Promise<Connection>):
       maxBatchBytes: 8 * 2 ** 20,
       crossNamespaceCommits: true,
     },
+    name,
     table,
-    tableByKey: table,
-    tableByKind: `${table} INDEXED BY "${name}_by_kind"`,
-    value: 'value',
-    valueBytes: 'length(CAST(value AS BLOB))',
+    entries,
+    schema: [
+      `CREATE TABLE IF NOT EXISTS ${entries} (entry TEXT NOT NULL PRIMARY KEY, owner BLOB NOT NULL) WITHOUT ROWID`,
+      // A rowid table keeps keys in an index of their own, so an existence check never pages in a value.
+      `CREATE TABLE IF NOT EXISTS ${table} (${COLUMNS})`,
+      `CREATE INDEX IF NOT EXISTS "${name}_by_kind" ON ${table} (kind, packed_key)`,
+    ],
+    columnsOf: (each) => ({ sql: 'SELECT name FROM pragma_table_info(?)', parameters: [each] }),
+    insertMissing: (rest) => `INSERT INTO ${rest} ON CONFLICT DO NOTHING`,
+
+    foundByKey: `${table} AS found`,
+    foundByKind: `${table} AS found INDEXED BY "${name}_by_kind"`,
+    listed: `${entries} AS listed`,
+    ownerJoin: `LEFT JOIN ${table} AS found ON found.packed_key = listed.owner`,
+    isOfKind: 'found.kind = ?',
+    ordersByKind: false,
     // SQLite compiles a statement anew each time that a bare parameter of its LIMIT is bound.
     limit: 'CAST(? AS INTEGER)',
+    value: 'found.value',
+    valueBytes: 'length(CAST(found.value AS BLOB))',
+    hex: (bytes) => `hex(${bytes})`,
+    concat: (expressions) => expressions.join(' || '),
+    orEmpty: (expression) => `ifnull(${expression}, '')`,
+    member: (select) => `SELECT * FROM (${select})`,
     // An aggregate takes no ORDER BY before SQLite 3.44. It gets the rows of a subquery with a LIMIT in their order.
-    joinedIds: () => "unhex(group_concat(printf('%04x', length(id)) || hex(id), ''))",
-    connect,
-    isMissingTable: (cause) => /^no such table/.test(Object(cause).message),
-    // node:sqlite gives the number of SQLITE_CONSTRAINT.
-    isRefusal: (cause) => /^SQLITE_CONSTRAINT/.test(Object(cause).code) || (Object(cause).errcode & 0xff) === 19,
-
-    // A rowid table keeps keys in an index of their own, so an existence check never pages in a value.
-    *createTable() {
-      const columns =
-        'id BLOB NOT NULL PRIMARY KEY, kind BLOB NOT NULL, label TEXT NOT NULL, version TEXT NOT NULL, value TEXT NOT NULL'
-      yield { sql: `CREATE TABLE IF NOT EXISTS ${table} (${columns})`, parameters: [] }
-      yield { sql: `CREATE INDEX IF NOT EXISTS "${name}_by_kind" ON ${table} (kind, id)`, parameters: [] }
-    },
-
-    *lookUp(keys, columns) {
-      const sql = `SELECT wanted.key AS position, ${columns.map((column) => `found.${column}`)} ${probes}`
-      return byPosition(keys.length, (yield { sql, parameters: probesFor(keys) }).rows)
-    },
-
-    scanIndex: indexScanOn(table),
-
-    *exists(keys) {
-      const { rows } = yield {
-        sql: `SELECT json_group_array(wanted.key) AS positions ${probes}`,
-        parameters: probesFor(keys),
-      }
-      return flagsAt(keys.length, rows[0]!.positions)
-    },
-
-    *upsert(entities) {
-      for (const statement of upserts(entities)) yield statement
-    },
-
-    *insert(entity) {
-      return (yield insertOrSkip([entity])[0]!).changes === 1
-    },
-
-    *replace({ id, version, value }, expected) {
-      const sql = `UPDATE ${table} SET version = ?, value = ? WHERE id = ? AND version = ?`
-      return (yield { sql, parameters: [version, value, bytesOf(id), expected] }).changes === 1
-    },
-
-    *remove(keys) {
-      const sql = `DELETE FROM ${table} WHERE id = ?`
-      for (const key of keys) yield { sql, parameters: [idOf(key)] }
-    },
-
-    putAll: {
-      statements: (rows, looksNew) => (looksNew ? insertNew(rows) : undefined),
-      isMismatch: (cause) => /^UNIQUE constraint failed: \w+\.id$/.test(Object(cause).message),
-    },
+    gathered: "ifnull(group_concat(item, ' '), '')",
+    // Text crosses the driver faster than bytes do. Spelled so, it has the right order in a database of UTF-16 too.
+    storedText: utf8Text,
+    plainText: fromUtf8Text,
+    lookup: (keys) => ({
+      sources: [{ sql: probes, parameters: probesFor(keys) }],
+      tag: 'wanted.key',
+      placesIn: byPosition(keys.length),
+    }),
   }
+  return { ...syntax, connect, commit: commitsOn(syntax) }
 }
 
 /** The packed keys end to end, and before that a list of where each starts and how long it is. */
 function probesFor(keys: readonly Key[]): Parameter[] {
-  const ids = keys.map((key) => key.pack())
+  const ids = keys.map(packedText)
   let end = 1
   const spans = ids.map(({ length }) => {
     end += length
     return (end - length) * 65_536 + length
   })
-  return [JSON.stringify(spans), Buffer.concat(ids)]
+  return [JSON.stringify(spans), bytesOf(ids.join(''))]
 }
