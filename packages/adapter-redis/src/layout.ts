@@ -22,7 +22,7 @@ export interface NamespaceKeys {
   readonly expiries: string
   /** A string. Earlier releases look for their indexes here, and must fail where they would find nothing. */
   readonly barrier: string
-  /** Followed by a client's id: the writes of that client which have been applied. */
+  /** Followed by a client's id: the latest commits of that client, with the answer of each that was refused. */
   readonly receipts: string
   /** A sorted set of a kind's paths, after an empty member. */
   kind(kind: string): string

@@ -72,8 +72,9 @@ export function readsOn(connection: Connection, layout: Layout): Reads {
       for (let i = 0; i < members.length; i++) visit(members[i]!, rows[i])
       if (next === undefined) return false
       left -= members.length
+      if (left === 0) return true
       for (const row of rows) room -= Buffer.byteLength(row)
-      if (left === 0 || (maxBytes > 0 && room <= 0)) return true
+      if (maxBytes > 0 && room <= 0) return true
       span = { ...span, from: next }
     }
   }

@@ -155,8 +155,25 @@ if number ~= '0' then
   if seen[1] or (seen[2] and tonumber(number) < tonumber(seen[2])) then
     -- This connection must write something, or a WAIT on it would not cover the first time.
     call('EXPIRE', receipts, '3600')
+    for _, member in ipairs(call('ZRANGE', receipts, number, number, 'BYSCORE')) do
+      local refusal = match(member, '^%d+ (.+)')
+      if refusal then return cjson.decode(refusal) end
+    end
     return ${APPLIED}
   end
+end
+
+-- A refusal is recorded too, or a copy of the request that comes late could be applied after the client was told no.
+local grows = false
+local function recorded(refusal)
+  if number == '0' then return refusal end
+  -- A full server refuses a script only if its first write could take memory. So deletes get through, and puts do not.
+  if not grows then call('ZREM', receipts, '') end
+  call('ZADD', receipts, 'GT', number, number, floor, 'floor')
+  if refusal then call('ZADD', receipts, number, number .. ' ' .. cjson.encode(refusal)) end
+  call('ZREMRANGEBYSCORE', receipts, '-inf', '(' .. floor)
+  call('EXPIRE', receipts, '3600')
+  return refusal
 end
 
 local at, rangesHold = 5, true
@@ -173,7 +190,7 @@ if firstGroup > 2 then
 end
 
 -- Redis cannot roll back, so all that could fail is tried before the first write: each count fails on a wrong type.
-local groups, changed, grows = {}, {}, false
+local groups, changed = {}, {}
 for key = firstGroup, #KEYS, 6 do
   local values, checks = KEYS[key], at + 6
   local puts = checks + lines[at]
@@ -201,7 +218,7 @@ for key = firstGroup, #KEYS, 6 do
     grows = grows or deletes > puts or at > backfills
   end
 end
-if #changed > 0 or not rangesHold then return { changed, {} } end
+if #changed > 0 or not rangesHold then return recorded({ changed, {} }) end
 if number == '0' then return ${APPLIED} end
 
 -- Works out what each list of entries adds and removes. A unique entry is free if its holder gives it up in this commit.
@@ -252,13 +269,8 @@ for _, claim in ipairs(claims) do
   local holder = call('ZRANGE', KEYS[key + 4], '[' .. entry, '(' .. entry .. '\\n', 'BYLEX', 'LIMIT', '0', '1')[1]
   if holder and not released[KEYS[key] .. entry] then taken[#taken + 1] = KEYS[key] .. path end
 end
-if #taken > 0 then return { {}, taken } end
-
--- A full server refuses a script only if its first write could take memory. So deletes get through, and puts do not.
-if not grows then call('ZREM', receipts, '') end
-call('ZADD', receipts, 'GT', number, number, floor, 'floor')
-call('ZREMRANGEBYSCORE', receipts, '-inf', '(' .. floor)
-call('EXPIRE', receipts, '3600')
+if #taken > 0 then return recorded({ {}, taken }) end
+recorded()
 
 for _, group in ipairs(groups) do
   local key, puts, deletes, lists, times, backfills, stop, isNewKind, hasTimes, changes = unpack(group, 1, 10)

@@ -1,4 +1,5 @@
 import { createStore, Key, kind } from '@keytree/key-core'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { RECIPES, sandbox } from '@keytree/test-servers'
 import { describeOn, ownServer } from '@keytree/test-servers/vitest'
 import { Cluster, Redis } from 'ioredis'
@@ -71,6 +72,30 @@ describeOn('redis', () => {
     expect(await other.get(KEY)).toBe(20)
   })
 
+  test('a commit that was refused is refused again, though its conditions have come to hold', async () => {
+    const { prefix, redis, store: other } = setUp()
+    await other.put(KEY, 1)
+    const adapter = redisAdapter({
+      client: through(async (command, args) => {
+        const answer = await redis.call(command, args)
+        if (!command.startsWith('eval')) return answer
+        await other.delete(KEY)
+        return redis.call(command, args)
+      }),
+      prefix,
+    })
+    const [checks, writes] = [[{ key: KEY, expected: false }], [{ key: KEY, data: '2' }]]
+    const outcome = await adapter.commit({
+      catalog: ANY_CATALOG,
+      atomic: true,
+      checks,
+      ranges: [],
+      writes,
+      backfills: [],
+    })
+    expect([outcome, await other.get(KEY)]).toEqual([{ applied: [], changed: [KEY], taken: [] }, undefined])
+  })
+
   test('a key of the wrong type stops a commit before its first write', async () => {
     const { prefix, redis, store } = setUp()
     await redis.set(`${prefix}:{@}:kind:B`, 'not an index')
@@ -83,9 +108,11 @@ describeOn('redis', () => {
     const { prefix, redis } = setUp()
     const sizes = []
     const measured = (command, args) => sizes.push(args.length) && redis.call(command, args)
-    const store = createStore(redisAdapter({ client: through(measured), prefix }))
-    await store.getMany(await store.putMany(Array.from({ length: 10_000 }, (_, i) => [Key.of('A', i + 1), i])))
-    expect(Math.max(...sizes)).toBeLessThan(2100)
+    const kinds = [kind('A', { id: 'integer', unique: { n: ['n'] }, indexes: { byRest: ['rest'] } })]
+    const store = createStore(redisAdapter({ client: through(measured), prefix }), { kinds })
+    const pairs = Array.from({ length: 10_000 }, (_, n) => [Key.of('A', n + 1), { n, rest: n % 7 }])
+    await store.getMany(await store.putMany(pairs))
+    expect(Math.max(...sizes)).toBeLessThan(1100)
   })
 
   test('a flushed script cache is survived, and a full server refuses a put whole, and no delete', async (context) => {
