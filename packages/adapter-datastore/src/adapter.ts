@@ -1,64 +1,88 @@
-import { Key } from '@keytree/key-core'
-import {
-  type Adapter,
-  BOOKKEEPING,
-  checkFormat,
-  type KeyedRow,
-  lazy,
-  type Row,
-  type Write,
-  withShortcuts,
-} from '@keytree/key-core/adapter'
-import { commit, write } from './commits.js'
+import { type Adapter, type DatastoreFeatures, type LeasedFence, lazy } from '@keytree/key-core/adapter'
+import { commit } from './commits.js'
 import type { Connection } from './connection.js'
+import { detailsOf } from './details.js'
 import { existsByLookup, existsByQuery } from './existence.js'
-import { extrasOf } from './extras.js'
-import { unfolded } from './folding.js'
+import { fenceOn } from './fence.js'
 import { allocate, reserve } from './ids.js'
-import { fromKeyMessage } from './keys.js'
-import { lookUp } from './lookups.js'
-import type { EntityResult, Properties } from './messages.js'
+import { entryRange } from './layout.js'
+import type { Properties } from './messages.js'
 import { kinds, namespaces } from './metadata.js'
-import { type Layout, type Mutation, mutationOf } from './mutations.js'
-import { page } from './pages.js'
-import { count, KEYS_ONLY, scan } from './queries.js'
+import type { Layout } from './mutations.js'
+import { count } from './queries.js'
+import { writtenElsewhere } from './records.js'
+import { keyedRowOf, rowsAt, scanIndex, scanKeys, scanRows } from './scans.js'
 import { searchesFor } from './searches.js'
 import { found, type Place } from './streams.js'
 import { takesUnions, unionOf } from './unions.js'
+import { Format, type Placed } from './upgrade.js'
 import { fromProperties, toProperties } from './values.js'
 
 export interface Settings extends Layout {
   readonly existence: 'lookup' | 'query'
 }
 
-const FORMAT = 1
+interface Opened {
+  readonly connection: Connection
+  readonly fence: LeasedFence<Properties>
+  readonly format: Format
+}
+
+/** Gives what is open, once the format allows a call that reads or writes in these namespaces. */
+type Admit = (purpose: 'read' | 'write', used: readonly Placed[]) => Promise<Opened>
 
 export function adapterOn(connect: () => Promise<Connection>, settings: Settings): Adapter<Properties> {
-  const { home } = settings
-  const exists = settings.existence === 'query' ? existsByQuery : existsByLookup
-  const connection = lazy(async () => {
-    const opened = await connect()
-    try {
-      // Data in format 1 is any Datastore data, so only a later format will write this entity.
-      const [marker] = await lookUp(opened, [Key.of(BOOKKEEPING, 'format')])
-      checkFormat(marker?.entity.properties.version?.integerValue ?? FORMAT, FORMAT, `The project ${home.project}`)
-      return opened
-    } catch (error) {
-      await opened.close()
-      throw error
-    }
+  const opening = lazy(async (): Promise<Opened> => {
+    const connection = await connect()
+    return { connection, fence: fenceOn(connection, settings), format: new Format(connection) }
   })
 
-  function mutationsOf(writes: readonly Write<Properties>[]): Mutation[] {
-    return writes.map((each) => mutationOf(settings, each))
+  const admit: Admit = async (purpose, used) => {
+    const opened = await opening.get()
+    await (purpose === 'read' ? opened.format.beforeRead(used) : opened.format.beforeWrite(used))
+    return opened
   }
 
-  function keyedRowOf(result: EntityResult): KeyedRow<Properties> {
-    const { data, version } = rowOf(result)
-    return { key: fromKeyMessage(home, result.entity.key), data, version }
+  return {
+    ...callsOn(admit, settings),
+    async upgrade() {
+      const { format } = await opening.get()
+      if (!(await format.beginUpgrade())) return undefined
+      const adapter = { ...callsOn(opening.get, settings), namespaces: () => format.namespaces(), async close() {} }
+      return { adapter, finish: () => format.finish() }
+    },
+    close: () => opening.close(({ connection, fence }) => fence.close().finally(connection.close)),
+  }
+}
+
+function callsOn(admit: Admit, settings: Settings): Omit<Adapter<Properties>, 'close'> {
+  const { home } = settings
+  const exists = settings.existence === 'query' ? existsByQuery : existsByLookup
+
+  async function read<T>(
+    used: readonly Placed[],
+    { catalog }: { readonly catalog: number },
+    request: (connection: Connection) => Promise<T>,
+  ): Promise<T> {
+    const { connection, fence } = await admit('read', used)
+    return fence.read(catalog, () => request(connection))
   }
 
-  const adapter: Adapter<Properties> = {
+  const select: DatastoreFeatures<Properties>['select'] = (selection) => {
+    const searches = searchesFor(settings, selection)
+    const union = searches && unionOf(searches)
+    return searches?.map((search, i) => (cursor, options) => {
+      return read([selection], options, async (connection) => {
+        // The first stream then gives all.
+        const isUnited = union !== undefined && (await takesUnions(connection))
+        if (isUnited && i > 0) return { rows: [], cursor: undefined }
+        const batch = await found(connection, isUnited ? union : search, cursor as Place | undefined, options.limit)
+        return batch && { rows: batch.results.map((result) => keyedRowOf(home, result)), cursor: batch.next }
+      })
+    })
+  }
+
+  return {
     manifest: {
       name: 'Datastore',
       maxKeyBytes: Infinity,
@@ -67,57 +91,45 @@ export function adapterOn(connect: () => Promise<Connection>, settings: Settings
       // A request holds 10 MiB, and small values take more on the wire than Datastore counts them as.
       maxBatchBytes: 2 ** 20,
       crossNamespaceCommits: true,
-      nativeIndexes: true,
+      hasOtherWriters: true,
       ...home,
     },
     encode: (value) => toProperties(home, value),
     decode: (properties) => fromProperties(home, properties),
-    read: async (keys) => (await lookUp(await connection.get(), keys)).map((result) => result && rowOf(result)),
-    exists: async (keys) => exists(await connection.get(), keys),
-    async scan(range, limit) {
-      const rows: KeyedRow<Properties>[] = []
-      await scan(await connection.get(), range, limit, {}, (result) => rows.push(keyedRowOf(result)))
-      return rows
+    get: (keys, options) => read(keys, options, (connection) => rowsAt(connection, keys)),
+    exists: (keys, options) => read(keys, options, (connection) => exists(connection, keys)),
+    scan: (range, options) => read([range], options, (connection) => scanRows(connection, range, options)),
+    scanKeys: (range, options) => read([range], options, (connection) => scanKeys(connection, range, options.limit)),
+    scanIndex: (range, options) => read([range], options, (connection) => scanIndex(connection, range, options)),
+    count: (range, options) =>
+      read([range], options, (connection) =>
+        count(connection, 'index' in range ? entryRange(range) : range, options.limit),
+      ),
+    async commit(request) {
+      const { catalog, checks, ranges, writes, backfills } = request
+      const purpose = writes.length + backfills.length > 0 ? 'write' : 'read'
+      const keys = [...checks, ...writes, ...backfills].map(({ key }) => key)
+      const { connection, fence } = await admit(purpose, [...keys, ...ranges.map(({ range }) => range)])
+      // A commit takes any number of requests, so the fence's deadline is set for each one that writes.
+      const writer = {
+        ...connection,
+        layout: settings,
+        fenced: (send: () => Promise<void>) => fence.write(catalog, send),
+      }
+      if (purpose === 'read') return fence.read(catalog, () => commit(writer, request))
+      const outcome = await commit(writer, request)
+      return outcome === 'ok' || outcome.applied.length > 0 ? outcome : fence.read(catalog, async () => outcome)
     },
-    async scanKeys(range, limit) {
-      const keys: Key[] = []
-      await scan(await connection.get(), range, limit, KEYS_ONLY, ({ entity }) =>
-        keys.push(fromKeyMessage(home, entity.key)),
-      )
-      return keys
+    fence: async (catalog) => (await admit('write', [])).fence.raise(catalog),
+    namespaces: async () => namespaces((await admit('read', [])).connection),
+    kinds: async (namespace) => kinds((await admit('read', [{ namespace }])).connection, namespace),
+    datastore: {
+      select,
+      allocateIds: async (namespace, kind, amount) =>
+        allocate((await admit('read', [{ namespace }])).connection, namespace, kind, amount),
+      reserveIds: async (keys) => reserve((await admit('read', keys)).connection, keys),
+      writtenElsewhere: async (keys) => writtenElsewhere((await admit('read', keys)).connection, keys),
+      detailsOf: (properties) => detailsOf(home, properties),
     },
-    count: async (range, limit) => count(await connection.get(), range, limit),
-    write: async (writes) => write(await connection.get(), mutationsOf(writes)),
-    commit: async (checks, writes) => commit(await connection.get(), checks, writes, mutationsOf(writes)),
-    namespaces: async () => namespaces(await connection.get()),
-    kinds: async (namespace) => kinds(await connection.get(), namespace),
-    extras: (key, properties) => (key.kind === BOOKKEEPING ? [] : extrasOf(properties)),
-    ids: {
-      allocate: async (namespace, kind, amount) => allocate(await connection.get(), namespace, kind, amount),
-      reserve: async (keys) => reserve(await connection.get(), keys),
-    },
-    close: () => connection.close((opened) => opened.close()),
   }
-  return withShortcuts(adapter, {
-    async scanBytes(range, limit, maxBytes) {
-      const { results, more } = await page(await connection.get(), range, limit, maxBytes)
-      return { rows: results.map(keyedRowOf), more }
-    },
-    select(selection) {
-      const searches = searchesFor(settings, selection)
-      const union = searches && unionOf(searches)
-      return searches?.map((search, i) => async (cursor, limit) => {
-        const opened = await connection.get()
-        // The first stream then gives all.
-        const isUnited = union !== undefined && (await takesUnions(opened))
-        if (isUnited && i > 0) return { rows: [], cursor: undefined }
-        const batch = await found(opened, isUnited ? union : search, cursor as Place | undefined, limit)
-        return batch && { rows: batch.results.map(keyedRowOf), cursor: batch.next }
-      })
-    },
-  })
-}
-
-function rowOf({ entity, version }: EntityResult): Row<Properties> {
-  return { data: unfolded(entity.properties), version }
 }

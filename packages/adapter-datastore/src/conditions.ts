@@ -4,7 +4,7 @@
 import { Key, KeyMap } from '@keytree/key-core'
 import { BOOKKEEPING, type Check, type Write } from '@keytree/key-core/adapter'
 import type { Connection } from './connection.js'
-import { answered, failedCommit, refusal } from './errors.js'
+import { answered, failedCommit, refusal } from './failures.js'
 import { toKeyMessage } from './keys.js'
 import { WITHOUT_PROPERTIES } from './lookups.js'
 import type { Properties } from './messages.js'
@@ -45,8 +45,12 @@ export function withConditions(
       versioned = true
     } else if (expected === false && mutation && 'upsert' in mutation) {
       conditional[position] = { insert: mutation.upsert }
-    } else if (expected === false && idle) {
-      conditional.push({ insert: { key: toKeyMessage(home, key) } }, { delete: toKeyMessage(home, key) })
+    } else if (expected === false && (mutation || idle)) {
+      // An insert fails if there is an entity, and the delete after it leaves none.
+      const insert = { insert: { key: toKeyMessage(home, key) } }
+      if (mutation) conditional[position] = insert
+      else conditional.push(insert)
+      conditional.push({ delete: toKeyMessage(home, key) })
     } else {
       others.push(check)
     }

@@ -1,5 +1,5 @@
 import { loadDriver, withDeadline } from '@keytree/key-core/adapter'
-import { refuse } from './errors.js'
+import { refuse } from './failures.js'
 import type { Home } from './keys.js'
 import type { Responses } from './messages.js'
 
@@ -27,6 +27,8 @@ export interface Connection {
     /** By kind, the size of the largest entity in the last batch of a scan. */
     readonly entityBytes: Map<string | undefined, number>
   }
+  /** The milliseconds within which a commit lands, if it does, unless the network holds it up for longer than a timeout. */
+  readonly landing: number
   /** False for a caller's wrapper of the client that leaves out `beginTransaction`. */
   readonly canBegin: boolean
   /** Throws Google's error. */
@@ -88,6 +90,8 @@ export async function connectionOn(
   return {
     home,
     learned: { entityBytes: new Map() },
+    // The server gives a call up once the timeout has passed since it arrived. As much again is allowed for the way there.
+    landing: 2 * timeout,
     canBegin: client.beginTransaction !== undefined,
     async call(method, request) {
       const full = { projectId: home.project, databaseId: home.database, ...request }

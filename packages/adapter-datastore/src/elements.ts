@@ -43,7 +43,7 @@ export function originsOf(
 }
 
 /** Equal elements are told apart by their place: the unchanged ends are paired first, and then the rest in order. */
-function equalOrigins(prints: readonly string[], stored: readonly string[]): (number | undefined)[] {
+export function equalOrigins(prints: readonly string[], stored: readonly string[]): (number | undefined)[] {
   const shorter = Math.min(prints.length, stored.length)
   let [head, tail] = [0, 0]
   while (head < shorter && prints[head] === stored[head]) head++

@@ -1,6 +1,6 @@
 import type { Key } from '@keytree/key-core'
 import type { Connection } from './connection.js'
-import { answered, refuse } from './errors.js'
+import { answered, refuse } from './failures.js'
 import { identityOf, toKeyMessage } from './keys.js'
 import { lookUp, WITHOUT_PROPERTIES } from './lookups.js'
 import type { ValueMessage } from './messages.js'

@@ -1,4 +1,4 @@
-import { answered } from './errors.js'
+import { answered } from './failures.js'
 import { folded } from './folding.js'
 import { indexedCount, withinIndexLimit } from './indexing.js'
 import type { Properties, ValueMessage } from './messages.js'

@@ -1,6 +1,6 @@
 import { Key } from '@keytree/key-core'
 import type { Connection } from './connection.js'
-import { answered, refuse } from './errors.js'
+import { answered, refuse } from './failures.js'
 import { partitionOf, toKeyMessage } from './keys.js'
 
 const MAX_KEYS = 500

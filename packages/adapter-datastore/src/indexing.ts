@@ -2,7 +2,7 @@ import type { Properties, ValueMessage } from './messages.js'
 import type { Selection } from './paths.js'
 
 const MAX_INDEXED_BYTES = 1500
-const MAX_INDEXED_VALUES = 20_000
+export const MAX_INDEXED_VALUES = 20_000
 
 /** The properties, with those left out of the indexes that were asked for, or that Datastore would refuse to index. */
 export function withIndexFlags(properties: Properties, unindexed: Selection): Properties {
@@ -20,21 +20,6 @@ export function withinIndexLimit(properties: Properties, limit: number): Propert
     total -= count
   }
   return flagged
-}
-
-/** Tells cheaply, for most entities, that Datastore could index all of the properties. False only means that it may not. */
-export function isSurelyIndexable(properties: Properties): boolean {
-  let count = 0
-  function fits({ arrayValue, entityValue, stringValue, blobValue }: ValueMessage, pathLength: number): boolean {
-    const longest = Math.max(pathLength, (stringValue ?? blobValue ?? '').length)
-    if (3 * longest > MAX_INDEXED_BYTES || ++count > MAX_INDEXED_VALUES) return false
-    if (arrayValue) return arrayValue.values.every((item) => fits(item, pathLength))
-    return !entityValue || allFit(entityValue.properties, pathLength + 1)
-  }
-  function allFit(inner: Properties, prefixLength: number): boolean {
-    return Object.keys(inner).every((name) => fits(inner[name]!, prefixLength + name.length))
-  }
-  return allFit(properties, 0)
 }
 
 function flaggedIn(properties: Properties, prefix: string, unindexed: Selection): Record<string, ValueMessage> {

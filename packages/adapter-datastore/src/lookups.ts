@@ -1,6 +1,6 @@
 import type { Key } from '@keytree/key-core'
 import type { Connection } from './connection.js'
-import { refusal, refuse } from './errors.js'
+import { refusal, refuse } from './failures.js'
 import { identityOf, toKeyMessage } from './keys.js'
 import type { EntityResult, KeyMessage } from './messages.js'
 

@@ -1,7 +1,7 @@
 import { KeytreeError } from '@keytree/key-core'
 import type { KeyRange } from '@keytree/key-core/adapter'
 import type { Connection } from './connection.js'
-import { answered } from './errors.js'
+import { answered } from './failures.js'
 import type { KeyMessage } from './messages.js'
 import { KEYS_ONLY, scan } from './queries.js'
 

@@ -1,4 +1,5 @@
 import { BOOKKEEPING, type Write } from '@keytree/key-core/adapter'
+import { withDetails } from './details.js'
 import { withDoubles } from './doubles.js'
 import { withIndexFlags } from './indexing.js'
 import { type Home, toKeyMessage } from './keys.js'
@@ -15,14 +16,12 @@ export interface Layout {
   readonly doubles: ReadonlyMap<string, Selection>
 }
 
-export function mutationOf({ home, unindexed, doubles }: Layout, { key, data, previous }: Write<Properties>): Mutation {
+export function mutationOf({ home, unindexed, doubles }: Layout, write: Write<Properties>): Mutation {
+  const { key, data, details, previous } = write
   if (data === undefined) return { delete: toKeyMessage(home, key) }
   const typed = doubles.has(key.kind) ? withDoubles(data, doubles.get(key.kind)!) : data
-  const properties = withIndexFlags(typed, key.kind === BOOKKEEPING ? ALL : (unindexed.get(key.kind) ?? NONE))
-  return {
-    upsert: {
-      key: toKeyMessage(home, key),
-      properties: previous ? preserving(home, properties, previous) : properties,
-    },
-  }
+  let properties = withIndexFlags(typed, key.kind === BOOKKEEPING ? ALL : (unindexed.get(key.kind) ?? NONE))
+  if (details !== undefined) properties = withDetails(home, properties, details)
+  else if (previous) properties = preserving(home, properties, previous)
+  return { upsert: { key: toKeyMessage(home, key), properties } }
 }

@@ -20,7 +20,7 @@ const TYPES = [
   'arrayValue',
 ] as const
 
-const MEANINGS = { link: 2, farDate: 7, rating: 13, user: 20, vector: 31 }
+export const MEANINGS = { link: 2, farDate: 7, rating: 13, user: 20, vector: 31 } as const
 const MAX_LINK_BYTES = 2083
 const MAX_DIMENSIONS = 2048
 /** Of the years 1 to 9999, which a timestamp holds. */
@@ -60,14 +60,14 @@ function merge(home: Home, value: ValueMessage, stored: ValueMessage): ValueMess
 }
 
 /** The value as the elements of a vector, if Datastore would take it for one. */
-function dimensionsOf({ arrayValue }: ValueMessage): ValueMessage[] | undefined {
+export function dimensionsOf({ arrayValue }: ValueMessage): ValueMessage[] | undefined {
   const numbers = arrayValue?.values.map((element) => asDouble(element).doubleValue ?? Number.NaN) ?? []
   if (numbers.length === 0 || numbers.length > MAX_DIMENSIONS || numbers.some(Number.isNaN)) return undefined
   return numbers.map((doubleValue) => ({ doubleValue }))
 }
 
 /** Datastore refuses a link, a far date or a rating whose value is out of range. */
-function admits(meaning: number | undefined, { stringValue = '', integerValue = '0' }: ValueMessage): boolean {
+export function admits(meaning: number | undefined, { stringValue = '', integerValue = '0' }: ValueMessage): boolean {
   const integer = BigInt(integerValue)
   if (meaning === MEANINGS.link) return Buffer.byteLength(stringValue) <= MAX_LINK_BYTES
   if (meaning === MEANINGS.farDate) return integer < FIRST_MICROSECOND || integer > LAST_MICROSECOND
@@ -111,7 +111,7 @@ function keyless(value: ValueMessage): ValueMessage {
 }
 
 /** Datastore may put the indexed elements of an array first, so none can stay indexed after one that is not. */
-function inOrder(elements: readonly ValueMessage[]): ValueMessage[] {
+export function inOrder(elements: readonly ValueMessage[]): ValueMessage[] {
   const first = elements.findIndex((element) => element.excludeFromIndexes)
   return elements.map((element, i) => (first >= 0 && i > first ? { ...element, excludeFromIndexes: true } : element))
 }
@@ -122,7 +122,7 @@ function isUnindexed({ arrayValue, excludeFromIndexes }: ValueMessage): boolean 
 }
 
 /** An entity that stands for a bigint or for an inner array is of another type than one that stands for an object. */
-function typeOf(value: ValueMessage): string {
+export function typeOf(value: ValueMessage): string {
   const mark = ['~bigint', '~length'].find((name) => value.entityValue?.properties[name])
   return mark ?? TYPES.find((type) => value[type] !== undefined) ?? 'nullValue'
 }

@@ -1,7 +1,7 @@
 import type { KeyRange } from '@keytree/key-core/adapter'
 import { missingIndex } from './composites.js'
 import type { Connection } from './connection.js'
-import { answered, refusal, refuse } from './errors.js'
+import { answered, refusal, refuse } from './failures.js'
 import { type Home, partitionOf, toKeyMessage } from './keys.js'
 import type { EntityResult, Responses, ValueMessage } from './messages.js'
 import type { Equalities, Search } from './searches.js'

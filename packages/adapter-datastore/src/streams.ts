@@ -1,7 +1,7 @@
 import { missingIndex, needsComposite } from './composites.js'
 import type { Connection } from './connection.js'
 import { emulatorOf } from './emulators.js'
-import { answered, refusal } from './errors.js'
+import { answered, refusal } from './failures.js'
 import { identityOf } from './keys.js'
 import type { EntityResult } from './messages.js'
 import { batches, KEYS_ONLY, queryOf } from './queries.js'

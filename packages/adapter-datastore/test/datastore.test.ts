@@ -11,7 +11,7 @@ describeOn('datastore', () => {
     const value = { title: 'Hello', likes: 2, score: 0.5, tags: ['a'], author: { name: 'Ada' }, at: new Date(1) }
     await store.put(KEY, value)
     const google = new Datastore({ projectId: project, apiEndpoint: emulator })
-    const [entities] = await google.runQuery(google.createQuery())
+    const [entities] = await google.runQuery(google.createQuery('Post'))
     expect(entities.map((entity) => Object.fromEntries(Object.entries(entity)))).toEqual([value])
   })
 
@@ -135,13 +135,6 @@ describeOn('datastore', () => {
     await named.put(Key.from({ path: KEY.pairs, project, database: 'second' }), { self: KEY })
     expect([await named.get(KEY), await store.get(KEY)]).toEqual([{ self: KEY }, undefined])
     expect(Key.parse(named.urlsafe(KEY))).toMatchObject({ project, database: 'second' })
-  })
-
-  test('a newer format is refused', async () => {
-    const { store, commit, project } = setUp()
-    const key = { partitionId: { projectId: project }, path: [{ kind: '_keytree', name: 'format' }] }
-    await commit({ key, properties: { version: { integerValue: 2 } } })
-    await expect(store.get(KEY)).rejects.toThrow(/format 2.*Upgrade/)
   })
 
   // Emulators keep no statistics. The front has them, and demands indexes, in a project with such a name.

@@ -8,10 +8,7 @@ export const FAULTS = [
   {
     name: 'it sorts names by UTF-16, and not by UTF-8',
     servers: ['datastore', 'entity-groups'],
-    cases: [
-      'keys come back in order: ids by value, then names by their UTF-8 bytes, parents first',
-      'fields of every type sort by value, and a range runs from its start to before its end',
-    ],
+    cases: ['keys come back in order: ids by value, then names by their UTF-8 bytes, parents first'],
     async reproduce() {
       const { client, project, commit } = plainProject()
       const inOrder = ['\uffff', '😀']
@@ -27,6 +24,7 @@ export const FAULTS = [
     cases: [
       'one path is a different entity in each namespace, and a batch may span them',
       'the pools show in no scan, count or list',
+      'namespaces and kinds list what is stored',
     ],
     async reproduce() {
       const { client, project } = plainProject()

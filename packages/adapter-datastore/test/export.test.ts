@@ -101,28 +101,31 @@ test('an export of the Firestore emulator is read, and its vector is one for Dat
     },
     "KEY(NAMESPACE('acme'), Doc, 'b')": { n: 2 },
   })
-  const origins = []
-  for await (const { origin } of (await openExport(FIRESTORE)).entities()) origins.push(origin)
-  expect(origins[0].dataFor({ project: 'new' }).vec).toEqual({
-    arrayValue: { values: [{ doubleValue: 1 }, { doubleValue: 2.5 }] },
-    meaning: 31,
-    excludeFromIndexes: true,
-  })
+  const { value: first } = await (await openExport(FIRESTORE)).entities().next()
+  expect(JSON.parse(first.details).vec).toEqual({ x: 1, m: [31, 'array'] })
 })
 
-test('a load reports what another backend cannot keep, and reserves the ids', async () => {
+test('an entity has details only if its value does not say it all, and they name no project', async () => {
+  const details = {}
+  for await (const entity of (await openExport(FIXTURE)).entities()) {
+    if (entity.details) details[entity.key] = JSON.parse(entity.details)
+  }
+  expect(Object.keys(details)).toEqual(["KEY(Types, 'extras')"])
+  expect(Object.values(details)[0]).toMatchObject({
+    whole: { d: 1 },
+    hidden: { x: 1 },
+    rating: { m: [13, 'integer'] },
+    keyed: { k: { path: expect.any(Array) } },
+  })
+  expect(JSON.stringify(details)).not.toContain('fixture')
+})
+
+test('a load into another backend has no problem to report, and reserves the ids', async () => {
   const [adapter, problems] = [memoryAdapter(), []]
   const counts = await load((await openExport(FIXTURE)).entities(), adapter, {
     onProblem: (each) => problems.push(each),
   })
-  expect(counts).toMatchObject({ written: 6, inexact: 1 })
-  for (const extra of [
-    'that whole is a double',
-    'that each of partly, hidden, essay, deflated, user, user.email, user.auth_domain, user.user_id is unindexed',
-    'the meaning 13 of rating',
-    'entity keyed',
-  ])
-    expect(problems[0].message).toContain(extra)
+  expect([counts.written, problems]).toEqual([6, []])
   expect((await createStore(adapter, { ids: 'sequential' }).put(Key.of('Item'), 0)).id).toBe(3n)
 })
 
@@ -339,7 +342,7 @@ describeOn('datastore', () => {
     await call(direct, 'commit', { mode: 'NON_TRANSACTIONAL', mutations: entities.map((upsert) => ({ upsert })) })
     const adapter = datastoreAdapter({ client: imported.client, project: imported.project })
     const source = await openExport(FIXTURE)
-    expect(await load(source.entities(), adapter)).toMatchObject({ written: 6, inexact: 0, skipped: 0 })
+    expect(await load(source.entities(), adapter)).toMatchObject({ written: 6, skipped: 0 })
     expect(await load(source.entities(), adapter)).toMatchObject({ unchanged: 6 })
 
     for (const { key } of entities) {

@@ -1,4 +1,5 @@
 import { Key } from '@keytree/key-core'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { expect, test, vi } from 'vitest'
 import { datastoreAdapter } from '../src/index.js'
@@ -10,7 +11,9 @@ async function withTexts(lengths) {
   const { store, client, project } = setUp()
   await store.putMany(lengths.map((length, i) => [Key.of('A', i + 1), 'x'.repeat(length)]))
   const adapter = datastoreAdapter({ client, project })
-  return { store, client, ...adapter.shortcuts(adapter) }
+  await adapter.get([Key.of('A', 1)], { catalog: ANY_CATALOG })
+  const scanBytes = (range, limit, maxBytes) => adapter.scan(range, { catalog: ANY_CATALOG, limit, maxBytes })
+  return { store, client, scanBytes }
 }
 
 describeOn('datastore', () => {

@@ -1,7 +1,7 @@
 import { Datastore, v1 } from '@google-cloud/datastore'
 import { createStore, Key } from '@keytree/key-core'
 import { datastoreServer, sandbox } from '@keytree/test-servers'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
 import { datastoreAdapter } from '../src/index.js'
 
 export const SERVER = await datastoreServer()
@@ -30,10 +30,39 @@ export function plainProject(prefix = '', url = undefined) {
 /** The same, with a store on that client. */
 export function setUp(options = {}, prefix = '', url = undefined) {
   const plain = plainProject(prefix, url)
-  return {
-    ...plain,
-    store: createStore(datastoreAdapter({ client: plain.client, project: plain.project, ...options })),
-  }
+  const store = createStore(datastoreAdapter({ client: plain.client, project: plain.project, ...options }))
+  onTestFinished(() => store.close())
+  return { ...plain, store }
 }
+
+/** The same, with an adapter that is called as a store would call it. */
+export function setUpAdapter(options = {}) {
+  const plain = plainProject()
+  function connect() {
+    const adapter = datastoreAdapter({ client: plain.client, project: plain.project, ...options })
+    onTestFinished(() => adapter.close())
+    const send = (parts) =>
+      adapter.commit({ catalog: 0, atomic: false, checks: [], ranges: [], writes: [], backfills: [], ...parts })
+    const put = (key, value, entries = undefined) => ({ key, data: adapter.encode(value), entries })
+    return { adapter, send, put }
+  }
+  return { ...plain, ...connect(), connect }
+}
+
+/** Runs `work` once, just before the first request of this method that `matches`. */
+export function before(client, method, matches, work) {
+  const original = Object.getPrototypeOf(client)[method].bind(client)
+  let isDue = true
+  return vi.spyOn(client, method).mockImplementation(async (request, options) => {
+    if (isDue && matches(request)) {
+      isDue = false
+      await work()
+    }
+    return original(request, options)
+  })
+}
+
+/** Whether a lookup or a commit has a key of this kind. */
+export const mentions = (kind) => (request) => JSON.stringify(request).includes(`"kind":"${kind}"`)
 
 export const requestsOf = (spy) => spy.mock.calls.map(([request]) => request)

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto'
 import { setImmediate } from 'node:timers/promises'
 import { type Key, KeytreeError } from '@keytree/key-core'
+import { BOOKKEEPING } from '@keytree/key-core/adapter'
 import type { Entity, Problem } from '@keytree/key-core/copy'
+import { detailsOf } from '../details.js'
 import { unfolded } from '../folding.js'
 import { fromKeyMessage, type Home } from '../keys.js'
 import type { KeyMessage } from '../messages.js'
@@ -10,7 +12,6 @@ import { Census } from './census.js'
 import { damageIn } from './damage.js'
 import { entityOf, keyOf } from './entities.js'
 import { type Part, partsAt } from './layout.js'
-import { originOf } from './origin.js'
 import { LogReader, recordsIn } from './records.js'
 import { Malformed } from './wire.js'
 
@@ -136,7 +137,9 @@ function entityIn(record: Buffer, onProblem: (problem: Problem) => void): Entity
     const { key: message, properties } = entityOf(record)
     const [key, data] = [placed(message!), unfolded(properties)]
     const home = homeOf(message!)
-    return { key, value: fromProperties(home, data), origin: originOf(key, record, data, home) }
+    const value = fromProperties(home, data)
+    const details = key.kind === BOOKKEEPING ? undefined : detailsOf(home, data)
+    return details === undefined ? { key, value } : { key, value, details }
   } catch (error) {
     const message = `Its value cannot be read: ${(error as Error).message.replace(/\.$/, '')}.`
     onProblem({ key: placed(keyOf(record)), type: 'skipped', message })

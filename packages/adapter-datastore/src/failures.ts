@@ -85,6 +85,33 @@ export function failedCommit(error: unknown, atomic: boolean): KeytreeError {
   return refused || answered(error, status, UNSENT) ? refusal(error) : failure('OUTCOME_UNKNOWN', 'Datastore', error)
 }
 
+/** For a call that rivals have kept from its end. It has changed nothing, and the store repeats it. */
+export function contended(): KeytreeError {
+  return new KeytreeError('CONFLICT', 'Datastore was busy with other writes to the same entities. Try again.')
+}
+
+export function isUnknown(error: unknown): error is KeytreeError {
+  return error instanceof KeytreeError && error.code === 'OUTCOME_UNKNOWN'
+}
+
+/** For a failed write of the adapter's own. Whatever became of it, the caller's write has not begun. */
+export function notBegun(error: unknown): never {
+  throw isUnknown(error) ? new KeytreeError('UNAVAILABLE', error.message, { cause: error.cause }) : error
+}
+
+/** Whether a commit was refused for the number of its entity groups or of its mutations. */
+export function isCrowded(error: unknown): error is KeytreeError {
+  return (
+    error instanceof KeytreeError &&
+    answered(error, 'INVALID_ARGUMENT', /too many entity groups|more than 500 entities/i)
+  )
+}
+
+/** Whether a smaller commit might pass. */
+export function isTooLarge(error: unknown): boolean {
+  return (error instanceof KeytreeError && error.code === 'LIMIT_EXCEEDED') || isCrowded(error)
+}
+
 function isOversized(error: unknown): boolean {
   return answered(error, 'RESOURCE_EXHAUSTED', /gRPC message exceeds maximum size/)
 }
