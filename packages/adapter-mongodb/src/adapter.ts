@@ -37,10 +37,12 @@ export function adapterOn(
     })
   }
 
-  function doWithoutKindIndex({ collection, name, create, warnings }: Connection): void {
+  function doWithoutKindIndex({ collection, name, create, warnings, isNew }: Connection): void {
     byKind = undefined
     const fix = `Keytree builds it if it may. If not, run ${commandsFor(collection, [KIND_INDEX])}.`
-    warnings.add(`The collection ${name} lacks its index on kinds, and a scan of a kind is slow without it. ${fix}`)
+    const problem = `The collection ${name} lacks its index on kinds, and a scan of a kind is slow without it`
+    // A collection that is sharded before its first write has no index yet.
+    if (!isNew) warnings.add(`${problem}. ${fix}`)
     if (!create) return
     // On a large collection that takes longer than a call may.
     build(collection, [KIND_INDEX]).then(

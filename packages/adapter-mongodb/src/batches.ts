@@ -1,12 +1,21 @@
 import { type Key, KeytreeError } from '@keytree/key-core'
 import { type Backfill, failure, type Refusal } from '@keytree/key-core/adapter'
-import type { AnyBulkWriteOperation, BulkWriteResult, Document, MongoBulkWriteError } from 'mongodb'
-import { brokenRule, clashIn, isDenial, isFinal, type Rejection, rejectionsIn, unavailable } from './failures.js'
+import type { AnyBulkWriteOperation, BulkWriteResult, Collection, Document, MongoBulkWriteError } from 'mongodb'
+import {
+  brokenRule,
+  clashIn,
+  isAnswered,
+  isDenial,
+  isFinal,
+  type Rejection,
+  rejectionsIn,
+  unavailable,
+} from './failures.js'
 import { BY_ID, ENTRIES_UP } from './indexes.js'
 import type { Job } from './job.js'
 import { backfillOf, documentOf, entriesOf, idOf, indexStart, type Stored } from './layout.js'
 import { lookUp } from './reads.js'
-import { inSession } from './requests.js'
+import { type Bounds, inSession } from './requests.js'
 
 // Writes that are each one operation on one document, outside a transaction. If the driver sends one again, the server
 // answers as it did the first time.
@@ -180,23 +189,39 @@ function operationsOf(steps: readonly Step[]): Operation[] {
 
 /** It throws unless the fate of every operation is known. An ordered request ends at its first rejection. */
 async function send({ connection, ends }: Job, operations: Operation[], ordered = false): Promise<Answer> {
-  const matchedIn = (result: BulkWriteResult) => Number(result.matchedCount) + Number(result.deletedCount)
+  const { collection } = connection
+  const request = (bounds: Bounds) =>
+    operations.length === 1
+      ? sendAlone(collection, operations[0]!, bounds)
+      : collection.bulkWrite(operations, { ordered, ...bounds })
   try {
-    const result = await inSession(connection, ends, (request) =>
-      request((bounds) => connection.collection.bulkWrite(operations, { ordered, ...bounds })),
-    )
-    return { matched: matchedIn(result), rejections: [] }
+    return {
+      matched: matchedIn(await inSession(connection, ends, (bounded) => bounded<object>(request))),
+      rejections: [],
+    }
   } catch (error) {
-    const { result, writeErrors = [] } = error as Partial<MongoBulkWriteError>
+    const { result } = error as Partial<MongoBulkWriteError>
     const rejections = rejectionsIn(error)
-    // The error lists them itself only if every request was answered, and met its write concern.
-    const isComplete = [writeErrors].flat().length > 0 && !result?.getWriteConcernError()
-    if (result && isComplete && rejections.every(isFinal)) return { matched: matchedIn(result), rejections }
+    const matched = matchedIn(result ?? {})
+    if (isAnswered(error) && rejections.every(isFinal)) return { matched, rejections }
     // The driver may have tried twice, so even a failure to find a server can follow a write that was applied.
-    const written = result ? matchedIn(result) + Number(result.insertedCount) + Number(result.upsertedCount) : 0
+    const written = matched + Number(result?.insertedCount ?? 0) + Number(result?.upsertedCount ?? 0)
     if (isDenial(error) && written === 0) throw unavailable(error)
     return inDoubt(error)
   }
+}
+
+/** The driver's bulk write would add a fifth to the time of a put. */
+function sendAlone(collection: Collection<Stored>, operation: Operation, bounds: Bounds): Promise<object> {
+  if ('insertOne' in operation) return collection.insertOne(operation.insertOne.document as Stored, bounds)
+  if ('deleteOne' in operation) return collection.deleteOne(operation.deleteOne.filter, bounds)
+  if (!('replaceOne' in operation)) return collection.bulkWrite([operation], bounds)
+  const { filter, replacement, upsert = false } = operation.replaceOne
+  return collection.replaceOne(filter, replacement, { upsert, ...bounds })
+}
+
+function matchedIn({ matchedCount = 0, deletedCount = 0 }: Partial<BulkWriteResult>): number {
+  return Number(matchedCount) + Number(deletedCount)
 }
 
 function inDoubt(error: unknown): never {

@@ -15,6 +15,8 @@ export interface Connection extends Settings {
   readonly clusterTime: Timestamp | undefined
   /** That of the collection, once its format has been read. Until then, the one that suits the server. */
   readonly layout: Layout
+  /** Whether nothing had been written when the format was read. */
+  readonly isNew?: boolean
 }
 
 export interface Settings {

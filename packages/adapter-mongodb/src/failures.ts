@@ -35,10 +35,18 @@ export function unavailable(error: unknown): KeytreeError {
   return failure('UNAVAILABLE', 'MongoDB', error, { retryable: !lasting })
 }
 
-/** The operations of a bulk write that the server is known to have turned down. */
+/** The operations of a write that the server is known to have turned down. */
 export function rejectionsIn(error: unknown): Rejection[] {
-  const errors = (error as Partial<MongoBulkWriteError>).result?.getWriteErrors?.() ?? []
+  const { name, message, result } = error as Partial<MongoBulkWriteError> & Error
+  if (name === 'MongoServerError') return [{ index: 0, code: codeOf(error), message }]
+  const errors = result?.getWriteErrors?.() ?? []
   return errors.map(({ index, code, errmsg = '' }) => ({ index: Number(index), code: Number(code), message: errmsg }))
+}
+
+/** Whether a write's error is all rejections: the server has answered each of its requests, and met its write concern. */
+export function isAnswered(error: unknown): boolean {
+  const { name, result, writeErrors = [] } = error as Partial<MongoBulkWriteError>
+  return name === 'MongoServerError' || ([writeErrors].flat().length > 0 && !result?.getWriteConcernError())
 }
 
 /** Whether an index or a validator has turned a document down, so that nothing of it was stored. */

@@ -30,7 +30,7 @@ export function readFormat(connection: Connection): Promise<Format | null> {
 /** The connection with the collection's own layout. It throws if the collection cannot be used as it is. */
 export async function withFormat(connection: Connection): Promise<Connection> {
   const format = await readFormat(connection)
-  if (!format) return connection
+  if (!format) return { ...connection, isNew: true }
   const place = `The collection ${connection.name}`
   checkFormat(format.value, place)
   if (format.upgrading) throw needsUpgrade(place)

@@ -7,8 +7,14 @@ import { codeOf, unavailable } from './failures.js'
 /** The longest wait, in milliseconds, for the server to stop a request. */
 const MAX_GRACE = 1000
 
-/** Makes one request, with the options that tie it to its call. */
-export type Send = <T>(request: (options: { session?: ClientSession; maxTimeMS?: number }) => Promise<T>) => Promise<T>
+/** The options that tie a request to its call. */
+export interface Bounds {
+  readonly session?: ClientSession
+  readonly maxTimeMS?: number
+}
+
+/** Makes one request. */
+export type Send = <T>(request: (bounds: Bounds) => Promise<T>) => Promise<T>
 
 /** Awaits a request that changes no entity, until the deadline. */
 export function answerTo<T>({ timeout }: Connection, request: Promise<T>): Promise<T> {

@@ -4,7 +4,7 @@ import { BOOKKEEPING, checkFormat, FORMAT, type Upgrade } from '@keytree/key-cor
 import type { CollectionInfo, Document, IndexDescription } from 'mongodb'
 import { adapterOn } from './adapter.js'
 import type { Connection } from './connection.js'
-import { codeOf, isDenial, rejectionsIn, unavailable } from './failures.js'
+import { clashIn, codeOf, isAnswered, isDenial, rejectionsIn, unavailable } from './failures.js'
 import { formatIn, readFormat } from './format.js'
 import { BY_ID, ENTRIES_DOWN, ENTRIES_UP, indexesOf, KIND_INDEX } from './indexes.js'
 import { ENTRY, FIRST_ENTITY, FORMAT_ID, type Layout } from './layout.js'
@@ -36,7 +36,6 @@ const SECOND_KIND_INDEX: IndexDescription = {
 
 const PAGE = 1000
 const INDEX_NOT_FOUND = 27
-const DUPLICATE_KEY = 11000
 /** LockBusy, ConflictingOperationInProgress and BackgroundOperationInProgressForNamespace. */
 const BUSY = [46, 117, 12587]
 
@@ -180,7 +179,7 @@ async function convert(connection: Connection): Promise<void> {
 
 /** Another upgrade may have stored some of the documents. */
 function unlessStored(error: unknown): void {
-  if (codeOf(error) !== DUPLICATE_KEY || rejectionsIn(error).some(({ code }) => code !== DUPLICATE_KEY)) throw error
+  if (!isAnswered(error) || rejectionsIn(error).some((rejection) => clashIn(rejection) !== BY_ID)) throw error
 }
 
 function sourceOf(connection: Connection): Source {

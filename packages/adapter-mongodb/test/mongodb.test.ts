@@ -4,9 +4,9 @@ import { describeOn, ownServer } from '@keytree/test-servers/vitest'
 import { MongoClient, ObjectId } from 'mongodb'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { mongodbAdapter } from '../src/index.js'
+import { at, commit, entriesFrom, namesIn, put, READ, valuesAt } from './requests.js'
 
 const KEY = Key.of('Post', 7)
-const at = (id) => Key.of('A', id)
 
 function setUp(settings = {}) {
   const { url, name, dispose } = sandbox('mongodb')
@@ -14,9 +14,17 @@ function setUp(settings = {}) {
   const commands = []
   client.on('commandStarted', ({ command }) => commands.push(command))
   onTestFinished(() => client.close().then(dispose))
-  const store = createStore(mongodbAdapter({ client, collection: name }))
-  return { url, client, name, db: client.db(), collection: client.db().collection(name), commands, store }
+  function connect(options = {}) {
+    const adapter = mongodbAdapter({ client, collection: name, ...options })
+    onTestFinished(() => adapter.close())
+    return adapter
+  }
+  const store = createStore(connect())
+  return { url, client, name, db: client.db(), collection: client.db().collection(name), commands, store, connect }
 }
+
+/** Leaves out the requests for the catalog, the fence and its leases. */
+const isAboutEntities = (command) => !JSON.stringify(command).includes('_keytree!')
 
 describeOn('mongodb', () => {
   test("values are BSON that an aggregation can read, through a caller's client that stays open", async () => {
@@ -39,7 +47,7 @@ describeOn('mongodb', () => {
     for (const call of [() => store.has(KEY), () => store.hasMany([KEY, at(2)]), ...scans]) {
       commands.length = 0
       await call()
-      const [{ find, filter, projection, hint, sort = {} }] = commands
+      const [{ find, filter, projection, hint, sort = {} }] = commands.filter(isAboutEntities)
       const { executionStats } = await db.command({ explain: { find, filter, projection, hint, sort } })
       expect(executionStats.nReturned).toBeGreaterThan(0)
       expect(executionStats.totalDocsExamined).toBe(0)
@@ -49,12 +57,12 @@ describeOn('mongodb', () => {
 
   test('a conditional write of one key needs no transaction, and waits for a majority', async () => {
     const { store, commands } = setUp({ readPreference: 'secondary' })
-    await store.delete(KEY)
+    await store.put(Key.of('Post', 1), 1)
     commands.length = 0
     await store.insert(KEY, 1)
     await store.update(KEY, (count) => count + 1)
     await store.delete(KEY, { ifVersion: (await store.getEntry(KEY)).version })
-    const writes = commands.filter((command) => !command.find)
+    const writes = commands.filter((command) => !command.find && isAboutEntities(command))
     expect(writes.map(({ writeConcern, startTransaction }) => [writeConcern.w, startTransaction])).toEqual(
       Array(3).fill(['majority', undefined]),
     )
@@ -82,7 +90,9 @@ describeOn('mongodb', () => {
     const { store, commands } = setUp({ wtimeoutMS: 7000 })
     await store.put(KEY, 1)
     await store.transaction((tx) => tx.deleteMany([KEY, at(1)]))
-    const concerns = commands.filter(({ update, commitTransaction }) => update || commitTransaction).slice(-2)
+    const concerns = commands
+      .filter(({ update, autocommit, commitTransaction }) => (update && autocommit !== false) || commitTransaction)
+      .slice(-2)
     expect(concerns.map(({ writeConcern }) => writeConcern)).toEqual(Array(2).fill({ w: 'majority', wtimeout: 7000 }))
   })
 
@@ -121,15 +131,13 @@ describeOn('mongodb', () => {
   })
 
   test('128 writers that refer to one entity all succeed, in a few commands each', async () => {
-    const { client, name, commands } = setUp()
+    const { connect, commands } = setUp()
     const Member = kind('Member', {
       id: 'integer',
       value: shape<{ team: Key }>(),
       references: { team: ({ team }) => team },
     })
-    const stores = [1, 2, 3, 4].map(() =>
-      createStore(mongodbAdapter({ client, collection: name }), { kinds: [Member] }),
-    )
+    const stores = [1, 2, 3, 4].map(() => createStore(connect(), { kinds: [Member] }))
     for (const store of stores) await store.put(KEY, 'team')
     commands.length = 0
     const join = (i) => stores[i % 4].transaction((tx) => tx.put(Key.of('Member', i + 1), { team: KEY }))
@@ -138,56 +146,93 @@ describeOn('mongodb', () => {
     expect(await stores[0].count({ kind: 'Member' })).toBe(128)
   })
 
-  test('of commits that go together, one whose check fails or whose value is refused harms no other', async () => {
-    const { client, name, collection } = setUp()
-    const adapter = mongodbAdapter({ client, collection: name })
-    await adapter.write([{ key: KEY, data: { email: 'taken' } }])
-    await collection.createIndex({ 'value.email': 1 }, { unique: true, sparse: true })
-    const commit = (id, expected, data) =>
-      adapter
-        .commit(
-          [
-            { key: KEY, expected: true },
-            { key: at(id), expected },
-          ],
-          [{ key: at(id), data }],
-        )
-        .catch(({ code }) => code)
-    expect(await Promise.all([commit(1, false, 1), commit(2, true, 2), commit(3, false, 3)])).toEqual([
-      true,
-      false,
-      true,
-    ])
-    const outcomes = await Promise.all([commit(4, false, { email: 'taken' }), commit(5, false, 5), commit(5, false, 6)])
-    expect(outcomes).toEqual(['ALREADY_EXISTS', true, false])
-    expect((await adapter.read([1, 2, 3, 4, 5].map(at))).map((row) => row?.data)).toEqual([
-      1,
-      undefined,
-      3,
-      undefined,
-      5,
-    ])
+  test('a write with its entries is one command, and a page of an index reads only its own documents', async () => {
+    const { connect, db, commands } = setUp()
+    const adapter = connect()
+    await commit(adapter, { writes: Array.from({ length: 100 }, (_, i) => put(i + 1, i, `e${100 + i}`)) })
+    commands.length = 0
+    await commit(adapter, { writes: [put(1, 'again', 'f')] })
+    expect(commands.filter(isAboutEntities)).toMatchObject([{ updates: [{ upsert: true }] }])
+    for (const reverse of [false, true]) {
+      commands.length = 0
+      await adapter.scanIndex(entriesFrom('a', 'z', reverse), { ...READ, limit: 5, maxBytes: 2 ** 20, values: true })
+      const [{ find, filter, hint, min, max, limit }] = commands.filter(isAboutEntities)
+      const { executionStats } = await db.command({ explain: { find, filter, hint, min, max, limit } })
+      expect([executionStats.nReturned, executionStats.totalDocsExamined]).toEqual([5, 5])
+    }
   })
 
-  test('new entities take one insert, and are stored all the same if they are too large for one command', async () => {
-    const { client, name, commands } = setUp()
-    const adapter = mongodbAdapter({ client, collection: name })
-    const insert = (keys, value) =>
-      adapter.commit(
-        keys.map((key) => ({ key, expected: false })),
-        keys.map((key) => ({ key, data: adapter.encode(value) })),
-      )
-    await insert([at(1), at(2)], 0)
+  test('a large batch inserts its new entities, and replaces from the first that exists', async () => {
+    const { connect, commands } = setUp()
+    const adapter = connect()
+    await commit(adapter, { writes: [put(60, 'old', 'old'), put(200, 'holder', 'e80')] })
     commands.length = 0
-    expect(await insert([at(3), at(4)], 0)).toBe(true)
-    expect(commands.map((command) => Object.keys(command)[0])).toEqual(['insert', 'commitTransaction'])
-    expect([await insert([at(5), at(4)], 1), await adapter.exists([at(5)])]).toEqual([false, [false]])
-    // The names of an array's elements take most of its room.
-    const large = [6, 7, 8].map(at)
-    expect([await insert(large, Array(800_000).fill(true)), await adapter.exists(large)]).toEqual([
-      true,
-      [true, true, true],
-    ])
+    const writes = Array.from({ length: 100 }, (_, i) => put(i + 1, 'new', `e${i + 1}`))
+    const { applied, taken } = await commit(adapter, { writes })
+    expect([applied.length, taken]).toEqual([99, [at(80)]])
+    expect(commands.filter(isAboutEntities).map(({ updates }) => updates?.length)).toEqual([undefined, 41])
+    expect(await valuesAt(adapter, 59, 60, 80, 100)).toEqual(['new', 'new', undefined, 'new'])
+    expect(await namesIn(adapter, entriesFrom('f'))).toEqual([])
+  })
+
+  test('entries that would not fit in a document are refused', async () => {
+    const adapter = setUp().connect()
+    const names = Array.from({ length: 5000 }, (_, i) => `${i}`.padStart(2000, 'e'))
+    await expect(commit(adapter, { writes: [put(1, 1, ...names)] })).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' })
+  })
+
+  test("a document that the caller's own rules refuse harms no other of its batch, and is a lasting error", async () => {
+    const { connect, db, name } = setUp()
+    const adapter = connect()
+    await db.createCollection(name, { validator: { value: { $ne: 'bad' } } })
+    expect(await commit(adapter, { writes: [put(1, 'good'), put(2, 'bad')] })).toMatchObject({ applied: [at(1)] })
+    const refusal = { code: 'UNAVAILABLE', retryable: false }
+    await expect(commit(adapter, { writes: [put(2, 'bad')] })).rejects.toMatchObject(refusal)
+    await expect(commit(adapter, { atomic: true, writes: [put(3, 3), put(2, 'bad')] })).rejects.toMatchObject(refusal)
+    expect(await valuesAt(adapter, 1, 2, 3)).toEqual(['good', undefined, undefined])
+  })
+
+  test('a transaction that counts a range is not starved by others that insert outside it', async () => {
+    const { connect } = setUp()
+    const [counter, inserter] = [connect(), connect()]
+    let [inserted, isOver] = [0, false]
+    const tolerant = (call) => call.catch((error) => expect(error.code).toBe('CONFLICT'))
+    async function insert() {
+      while (!isOver) {
+        const id = 1000 + inserted++
+        await tolerant(commit(inserter, { atomic: true, writes: [put(id, id, `x${id}`)] }))
+      }
+    }
+    const inserting = Promise.all(Array.from({ length: 12 }, insert))
+    await expect.poll(() => inserted, { timeout: 20_000 }).toBeGreaterThan(50)
+    const outcomes = []
+    for (let i = 0; i < 20; i++) {
+      const ranges = [{ range: entriesFrom('a', 'b'), found: [] }]
+      outcomes.push(await tolerant(commit(counter, { atomic: true, ranges, writes: [put(1, i)] })))
+    }
+    isOver = true
+    await inserting
+    expect(outcomes.filter((outcome) => outcome === 'ok').length).toBeGreaterThanOrEqual(10)
+  })
+
+  test('a collection without the indexes of its entries gets them back before it takes a unique value', async () => {
+    const { connect, collection } = setUp()
+    await commit(connect(), { writes: [put(1, 1, 'ada')] })
+    await collection.dropIndexes()
+    const refusal = { code: 'UNSUPPORTED', message: expect.stringContaining('createIndex({"entries":1}') }
+    await expect(namesIn(connect({ create: false }))).rejects.toMatchObject(refusal)
+    await expect(commit(connect({ create: false }), { writes: [put(2, 2, 'ada')] })).rejects.toMatchObject(refusal)
+    expect(await commit(connect(), { writes: [put(2, 2, 'ada')] })).toMatchObject({ taken: [at(2)] })
+    await collection.dropIndexes()
+    expect(await namesIn(connect())).toEqual(['ada'])
+  })
+
+  test("reads do not take the client's read concern, which could miss the write before them", async () => {
+    const { connect, commands } = setUp({ w: 1, readConcernLevel: 'majority' })
+    await valuesAt(connect(), 1)
+    expect(new Set(commands.filter(({ find }) => find).map(({ readConcern }) => readConcern.level))).toEqual(
+      new Set(['local']),
+    )
   })
 
   test("a unique index of the caller's own refuses a write with its name", async () => {
@@ -232,14 +277,23 @@ describeOn('mongodb', () => {
     expect([error.code, error.cause, error.message.includes('secret')]).toEqual(['INVALID_ARGUMENT', undefined, false])
   })
 
-  test('on a standalone server all works but a transaction that writes among several keys', async (context) => {
+  test('on a standalone server all works but a transaction that scans, or writes among several keys', async (context) => {
     const server = await ownServer(context, standaloneMongodb)
-    await using store = createStore(mongodbAdapter({ url: server.url }))
+    const User = kind('User', { id: 'integer', value: shape<{ email: string }>(), unique: { email: ['email'] } })
+    await using store = createStore(mongodbAdapter({ url: server.url }), { kinds: [User] })
     const keys = await store.putMany([1, 2, 3].map((value) => [Key.of('A'), value]))
     expect(await store.update(keys[0], (count) => count + 10)).toBe(11)
     expect(await store.transaction((tx) => tx.getMany([...keys, KEY]))).toEqual([11, 2, 3, undefined])
+
+    await store.put(User.key(1), { email: 'ada' })
+    await expect(store.put(User.key(2), { email: 'ada' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
+    await store.update(User.key(1), () => ({ email: 'grace' }))
+    expect(await store.findUnique(User, 'email', 'grace')).toMatchObject({ key: User.key(1) })
+
     const refusal = { code: 'UNSUPPORTED', message: expect.stringContaining('--replSet') }
     await expect(store.transaction((tx) => tx.deleteMany(keys))).rejects.toMatchObject(refusal)
-    expect(await store.count()).toBe(3)
+    const book = async (tx) => (await tx.count({ kind: 'Booking' })) === 0 && tx.put(Key.of('Booking', 1), 1)
+    await expect(store.transaction(book)).rejects.toMatchObject(refusal)
+    expect(await store.count()).toBe(4)
   })
 })

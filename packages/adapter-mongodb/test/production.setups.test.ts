@@ -4,6 +4,7 @@ import { useSetup } from '@keytree/test-servers/vitest'
 import { MongoClient } from 'mongodb'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { mongodbAdapter } from '../src/index.js'
+import { commit, put } from './requests.js'
 
 const KEY = Key.of('Post', 7)
 
@@ -16,9 +17,13 @@ function clientOf(url, options = {}) {
 describe('MongoDB with users', () => {
   const server = useSetup(mongodbWithUsers)
 
-  async function storeFor(collection, actions) {
+  const WRITING = ['find', 'insert', 'update', 'remove']
+  const roleOf = (collection, actions) => `${collection}-${actions.length}`
+  const storeFor = async (collection, actions) => createStore(await adapterFor(collection, actions), { onWarning() {} })
+
+  async function adapterFor(collection, actions) {
     const admin = clientOf(server().url).db('admin')
-    const name = `${collection}-${actions.length}`
+    const name = roleOf(collection, actions)
     await admin.command({
       createRole: name,
       privileges: [{ resource: { db: 'keytree', collection }, actions }],
@@ -26,13 +31,13 @@ describe('MongoDB with users', () => {
     })
     await admin.command({ createUser: name, pwd: 'secret', roles: [name] })
     const url = Object.assign(new URL(server().url), { username: name, password: 'secret' }).href
-    return createStore(mongodbAdapter({ url, collection }), { onWarning() {} })
+    return mongodbAdapter({ url, collection })
   }
 
   test('roles that are limited to the collection work, and a missing permission is not retryable', async () => {
     await using reader = await storeFor('limited', ['find'])
     expect(await reader.count({ kind: 'Post' })).toBe(0)
-    await using writer = await storeFor('limited', ['find', 'insert', 'update', 'remove'])
+    await using writer = await storeFor('limited', WRITING)
     await writer.put(KEY, 1)
     expect((await reader.page({ kind: 'Post' })).entries).toMatchObject([{ value: 1 }])
     const refusal = { code: 'UNAVAILABLE', retryable: false }
@@ -40,11 +45,33 @@ describe('MongoDB with users', () => {
     await expect(reader.deleteMany([KEY, KEY.child('A', 1)])).rejects.toMatchObject(refusal)
   })
 
+  test('a role that may not build indexes is told what a unique value needs', async () => {
+    const adapter = await adapterFor('bare', WRITING)
+    onTestFinished(() => adapter.close())
+    expect(await commit(adapter, { writes: [put(1, 1)] })).toBe('ok')
+    await expect(commit(adapter, { writes: [put(2, 2, 'ada')] })).rejects.toThrow(/administrator run .*"unique":true/)
+  })
+
+  test('a role that may not alter the collection is told what to ask for, and that is enough to upgrade', async () => {
+    const client = clientOf(server().url)
+    const collection = client.db().collection('old')
+    await collection.insertOne({ _id: '!format', value: 1 })
+    const actions = [...WRITING, 'createIndex']
+    const adapter = await adapterFor('old', actions)
+    onTestFinished(() => adapter.close())
+    const { code, message } = await adapter.upgrade().catch((error) => error)
+    expect([code, await collection.findOne()]).toEqual(['UNSUPPORTED', { _id: '!format', value: 1 }])
+    const privileges = JSON.parse(/grantPrivilegesToRole\(YOUR_ROLE, (.*)\)/.exec(message)[1])
+    await client.db('admin').command({ grantPrivilegesToRole: roleOf('old', actions), privileges })
+    await (await adapter.upgrade()).finish()
+    expect(await commit(adapter, { writes: [put(1, 1, 'ada')] })).toBe('ok')
+  })
+
   test('a collation is noticed by a role that may not list indexes', async () => {
     await clientOf(server().url)
       .db()
       .createCollection('collated', { collation: { locale: 'en' } })
-    await using store = await storeFor('collated', ['find', 'insert', 'update', 'remove'])
+    await using store = await storeFor('collated', WRITING)
     await expect(store.put(KEY, 1)).rejects.toThrow(/has a collation/)
   })
 })
@@ -82,7 +109,9 @@ describe('a MongoDB replica set', () => {
     await primary.command({ replSetStepDown: 60, secondaryCatchUpPeriodSecs: 0, force: true })
     await expect(hasty.put(KEY, 'late')).rejects.toMatchObject({ code: 'OUTCOME_UNKNOWN' })
     const sent = []
-    client.on('commandStarted', ({ command }) => sent.push(...(command.updates ?? [])))
+    client.on('commandStarted', ({ command }) =>
+      sent.push(...(command.updates ?? []).filter(({ u }) => u.kind === '/Post')),
+    )
     const riding = patient.transaction((tx) => tx.putMany([KEY, KEY.child('A', 1)].map((key) => [key, 'newer'])))
     await primary.command({ replSetFreeze: 0 })
     await primary.command({ replSetStepUp: 1 })
