@@ -8,6 +8,7 @@
 
 import type { Key } from '@keytree/key-core'
 import {
+  type Backfill,
   type Check,
   type Commit,
   packedText,
@@ -42,51 +43,56 @@ export interface Proposal {
   /** The packed key, with one character for each byte. */
   readonly id: string
   readonly version: string
-  /** Set if the row is to be stored. */
-  readonly write: Write<string> | undefined
+  /** Set if the row is to be stored, or if it exists and is to be backfilled. */
+  readonly write?: Write<string> | undefined
+  readonly backfill?: Backfill | undefined
 }
 
 export interface LockPlan {
   readonly versions: Versions
-  /** Only for a commit with ranges. They lock and check every key, and change nothing that a range would see. */
-  readonly beforeRanges: readonly Proposal[]
+  /** Only where the locks come first. They lock and check every key, and change nothing that a range would see. */
+  readonly locks: readonly Proposal[]
   readonly proposals: readonly Proposal[]
   /** The packed keys to delete, and those that only have a placeholder to remove. */
   readonly deleted: readonly string[]
   readonly placeholders: readonly string[]
 }
 
-export function lockPlanOf(commit: Commit<string>, nextVersion: () => string): LockPlan {
-  const { atomic, checks, ranges, writes } = commit
+type Part = Omit<Proposal, 'version'> & { readonly expected: Check['expected'] | undefined }
+
+/** `locksFirst` is for a commit that has something to do between taking its locks and storing its rows. */
+export function lockPlanOf(commit: Commit<string>, nextVersion: () => string, locksFirst: boolean): LockPlan {
+  const { atomic, checks, writes, backfills } = commit
   const versions = { unchecked: nextVersion(), inserted: nextVersion(), replaced: nextVersion() }
   const checksLeft = new Map(checks.map((check) => [packedText(check.key), check]))
-  const rows: { key: Key; id: string; expected: Check['expected'] | undefined; write: Proposal['write'] }[] = []
+  const parts: Part[] = []
   const [deleted, placeholders]: [string[], string[]] = [[], []]
   for (const write of writes) {
     const id = packedText(write.key)
     const expected = checks.length > 0 ? checksLeft.get(id)?.expected : undefined
     if (expected !== undefined) checksLeft.delete(id)
     if (write.data === undefined) deleted.push(id)
-    rows.push({ key: write.key, id, expected, write: write.data === undefined ? undefined : write })
+    parts.push({ key: write.key, id, expected, write: write.data === undefined ? undefined : write })
   }
+  const backfillsById = new Map(backfills.map((backfill) => [packedText(backfill.key), backfill]))
   for (const [id, { key, expected }] of checksLeft) {
     if (expected === false) placeholders.push(id)
-    rows.push({ key, id, expected, write: undefined })
+    parts.push({ key, id, expected, backfill: expected === false ? undefined : backfillsById.get(id) })
   }
 
   // Where nothing depends on the rows that go, the delete's own locks are enough.
   const onlyDeletes = !atomic && checks.length === 0 && deleted.length === writes.length
-  if (onlyDeletes && writes.every(({ entries }) => !entries)) rows.length = 0
-  rows.sort((a, b) => (a.id < b.id ? -1 : 1))
-  const held = ({ key, id, expected }: (typeof rows)[0]) => ({ key, id, version: toHold(expected), write: undefined })
-  const stored = ({ key, id, write }: (typeof rows)[0], expected?: Check['expected']) => {
-    return { key, id, version: toStore(expected, versions), write }
+  if (onlyDeletes && writes.every(({ entries }) => !entries)) parts.length = 0
+  parts.sort((a, b) => (a.id < b.id ? -1 : 1))
+
+  function proposalOf({ key, id, write, backfill }: Part, expected: Part['expected']): Proposal {
+    return { key, id, version: write ? toStore(expected, versions) : toHold(expected), write, backfill }
   }
-  const [beforeRanges, proposals] =
-    ranges.length > 0
-      ? [rows.map(held), rows.filter(({ write }) => write).map((row) => stored(row))]
-      : [[], rows.map((row) => (row.write ? stored(row, row.expected) : held(row)))]
-  return { versions, beforeRanges, proposals, deleted, placeholders }
+  const locks = locksFirst ? parts.map(({ key, id, expected }) => ({ key, id, version: toHold(expected) })) : []
+  const proposals = locksFirst
+    ? parts.filter((part) => part.write || part.backfill).map((part) => proposalOf(part, part.write ? undefined : true))
+    : parts.map((part) => proposalOf(part, part.expected))
+  return { versions, locks, proposals, deleted, placeholders }
 }
 
 function toStore(expected: Check['expected'] | undefined, { unchecked, inserted }: Versions): string {

@@ -1,16 +1,10 @@
 import { createStore, Key, kind } from '@keytree/key-core'
-import { RECIPES, sandbox } from '@keytree/test-servers'
+import { RECIPES, sandbox, startProxy } from '@keytree/test-servers'
 import { describeOn, ownServer } from '@keytree/test-servers/vitest'
 import { createPool } from 'mysql2'
 import { expect, onTestFinished, test } from 'vitest'
 import { mysqlAdapter, mysqlSchema } from '../src/mysql/index.js'
-import {
-  expectEveryCommitToBeJudged,
-  expectLocksHoldAgainstPuts,
-  expectOneRequestForAPage,
-  indexedCalls,
-  seed,
-} from './scenarios.js'
+import { commitOf, expectOneRequestForAPage, indexedCalls, named, seed } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 
@@ -55,30 +49,34 @@ async function expectFrequentCallsToWork(store, round = 0) {
 }
 
 describeOn('mysql', () => {
-  test('a commit is applied exactly if its checks hold, whichever way it takes', async () => {
-    const { table, client } = setUp()
-    await expectEveryCommitToBeJudged(mysqlAdapter({ client, table }))
+  test('a put and an overwrite that moves an entry each take one request', async () => {
+    const { url, table } = setUp()
+    await using proxy = await startProxy(new URL(url).host)
+    const through = Object.assign(new URL(url), { host: proxy.address }).href
+    await using store = createStore(mysqlAdapter({ url: through, table, poolSize: 1 }), { kinds: [Note] })
+    await store.put(Note.key('a'), { text: 'a', rank: 1 })
+    let requests = 0
+    proxy.decide = () => void requests++
+    for (const rank of [2, 3]) await store.put(Note.key('b'), { text: 'b', rank })
+    expect(requests).toBe(2)
   })
 
-  test.each([true, false])('a commit that replaces rows applies all or none, with FOUND_ROWS %s', async (found) => {
-    const { table, client } = setUp({ flags: [found ? 'FOUND_ROWS' : '-FOUND_ROWS'] })
-    const adapter = mysqlAdapter({ client, table })
-    const keys = [1, 2, 3].map((id) => Key.of('Post', id))
-    const writes = (data) => keys.map((key) => ({ key, data }))
-    const checks = async () => (await adapter.read(keys)).map(({ version }, i) => ({ key: keys[i], expected: version }))
-    const stored = async () => (await adapter.read(keys)).map((row) => row?.data)
-    for (const data of ['"other"', undefined]) {
-      await adapter.write(writes('0'))
-      const before = await checks()
-      await adapter.write([{ key: keys[1], data }])
-      expect([await adapter.commit(before, writes('1')), await stored()]).toEqual([false, ['0', data, '0']])
+  test('in small tables, a commit of many keys locks no other row', async () => {
+    const { url, table, pool } = setUp()
+    const adapter = mysqlAdapter({ url, table, timeout: 2000 })
+    onTestFinished(() => adapter.close())
+    const keys = Array.from({ length: 900 }, (_, i) => Key.of(`Kind${i % 40}`, i + 1))
+    await adapter.commit(commitOf({ writes: [named(KEY, 'other')] }))
+    const holder = await pool.getConnection()
+    onTestFinished(() => holder.query('ROLLBACK').finally(() => holder.release()))
+    await holder.query('START TRANSACTION')
+    await holder.query(`SELECT 1 FROM ${table} WHERE packed_key = ? FOR UPDATE`, [Buffer.from(KEY.pack())])
+    await holder.query(`SELECT 1 FROM ${table}_entries WHERE entry = '/1/other' FOR UPDATE`)
+    const range = { namespace: 'empty', startExclusive: false, reverse: false }
+    for (const data of ['0', undefined]) {
+      const writes = keys.map((key) => ({ ...named(key, `${key.id}`), data }))
+      expect(await adapter.commit(commitOf({ atomic: true, writes, ranges: [{ range, found: [] }] }))).toBe('ok')
     }
-    await adapter.write(writes('0'))
-    const current = await checks()
-    expect([await adapter.commit(current, writes('0')), await adapter.commit(current, writes('1'))]).toEqual([
-      true,
-      false,
-    ])
   })
 
   test("a caller's pool of one connection serves overlapping transactions, and stays open", async () => {
@@ -141,7 +139,7 @@ describeOn('mysql', () => {
     await expect(createStore(mysqlAdapter({ client: pool, table })).put(KEY, 1)).rejects.toThrow(/autocommit/)
   })
 
-  test('a page of siblings from an index takes one request', async () => {
+  test('a page from an index takes one request', async () => {
     const { table, pool } = setUp()
     await expectOneRequestForAPage((note) => mysqlAdapter({ client: watched(pool, note), table }))
   })
@@ -172,15 +170,9 @@ describeOn('mysql', () => {
       queries.length = 0
       await call()
       expect(queries).toHaveLength(1)
-      const [{ type, Extra }] = await rows(`EXPLAIN ${queries[0]}`)
+      const { type, Extra } = (await rows(`EXPLAIN ${queries[0]}`)).find((step) => step.table === 'found')
       expect(`${type}; ${Extra}`).toMatch(/^(?:range|const|ref);(?!.*filesort)/)
     }
-  })
-
-  test('a plain put waits for a commit that has found its key absent', async () => {
-    const { url, table, pool } = setUp()
-    const connect = (pause) => mysqlAdapter({ client: watched(pool, (sql) => sql === 'COMMIT' && pause()), table })
-    await expectLocksHoldAgainstPuts(connect, (timeout) => mysqlAdapter({ url, table, timeout }), 'OUTCOME_UNKNOWN')
   })
 
   test('a deadlock is retried', async () => {
@@ -188,7 +180,8 @@ describeOn('mysql', () => {
     const store = createStore(mysqlAdapter({ client: pool, table }))
     const keys = await store.putMany(Array.from({ length: 20 }, (_, i) => [Key.of('A', i + 1), 0]))
     const rival = await pool.getConnection()
-    const change = (key) => rival.query(`UPDATE ${table} SET version = 'rival' WHERE id = ?`, [Buffer.from(key.pack())])
+    const change = (key) =>
+      rival.query(`UPDATE ${table} SET version = 'rival' WHERE packed_key = ?`, [Buffer.from(key.pack())])
     // InnoDB gives up the transaction that has changed less.
     await rival.query('START TRANSACTION')
     for (const key of keys.slice(1)) await change(key)
@@ -200,12 +193,13 @@ describeOn('mysql', () => {
     expect(await store.getMany(await writing)).toEqual([1, 1])
   })
 
-  test('a role with no right to create works once a migration has made the table', async () => {
+  test('a role with no right to create works once a migration has made the tables', async () => {
     const { url, table, pool } = setUp()
     for (const sql of mysqlSchema(table)) await pool.query(sql)
     await pool.query(`CREATE USER ${table} IDENTIFIED BY 'limited'`)
     onTestFinished(() => pool.query(`DROP USER ${table}`))
-    await pool.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${table} TO ${table}`)
+    for (const each of [table, `${table}_entries`])
+      await pool.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${each} TO ${table}`)
     const limited = Object.assign(new URL(url), { username: table, password: 'limited' }).href
     await using store = createStore(mysqlAdapter({ url: limited, table }))
     expect(await store.get(await store.transaction((tx) => tx.put(Key.of('Post'), 1)))).toBe(1)

@@ -13,6 +13,7 @@ import pg from 'pg'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { mysqlAdapter, mysqlSchema } from '../src/mysql/index.js'
 import { postgresAdapter, postgresSchema } from '../src/postgres/index.js'
+import { commitOf, named, namesIn } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 const TEN = Array.from({ length: 10 }, (_, i) => Key.of('A', i + 1))
@@ -25,8 +26,10 @@ const SERVERS = {
     borrow: (pool) => pool.connect(),
     rows: async (client, sql) => (await client.query(sql)).rows,
     lockTable: (table) => [`BEGIN; CREATE INDEX ON ${table} (label)`, 'COMMIT'],
-    waiting: (table) => `SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND query LIKE 'INSERT%${table}%'`,
+    waiting: (table) =>
+      `SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND query LIKE '%INSERT%${table}%' AND pid <> pg_backend_pid()`,
     readOnly: 'SET default_transaction_read_only = on',
+    bytes: (key) => `decode('${Buffer.from(key.pack()).toString('hex')}', 'hex')`,
   },
   mysql: {
     adapter: mysqlAdapter,
@@ -37,6 +40,7 @@ const SERVERS = {
     lockTable: (table) => [`LOCK TABLES ${table} READ`, 'UNLOCK TABLES'],
     waiting: (table) => `SELECT 1 FROM information_schema.processlist WHERE info LIKE 'INSERT%${table}%'`,
     readOnly: 'SET SESSION TRANSACTION READ ONLY',
+    bytes: (key) => `x'${Buffer.from(key.pack()).toString('hex')}'`,
   },
 }
 
@@ -94,14 +98,14 @@ for (const [backend, server] of Object.entries(SERVERS)) {
       expect(await store.count()).toBe(0)
     })
 
-    test('reads and transactions are repeated when idle connections turn out to have been reset', async () => {
+    test('reads, and transactions that start with one, are repeated when idle connections turn out to have been reset', async () => {
       const { url: direct, table } = setUp()
       const { proxy, url } = await proxied(direct)
       const client = server.open(url, 5)
       onTestFinished(() => client.end())
       const store = createStore(adapter({ client, table }))
       await store.put(KEY, 1)
-      for (const call of [() => store.get(KEY), () => store.transaction((tx) => tx.deleteMany(TEN).then(() => 1))]) {
+      for (const call of [() => store.get(KEY), () => store.update(KEY, (value) => value)]) {
         for (const idle of await Promise.all([1, 2, 3, 4, 5].map(() => borrow(client)))) idle.release()
         let resets = 0
         proxy.decide = () => (resets++ < 5 ? 'request' : undefined)
@@ -110,37 +114,70 @@ for (const [backend, server] of Object.entries(SERVERS)) {
       }
     })
 
-    test.for(['url', 'client'])('a client that vanishes before COMMIT loses its locks, given a %s', async (given) => {
+    /** Starts a commit that finds `KEY` absent, and then waits for a row that comes after it. */
+    async function stalledCommit() {
+      const { url, table, pool } = setUp()
+      const [first, second] = [1, 2].map(() => adapter({ url, table }))
+      onTestFinished(() => Promise.all([first.close(), second.close()]))
+      const last = Key.of('Z', 1)
+      await first.commit(commitOf({ writes: [{ key: last, data: '0' }] }))
+      const holder = await borrow(pool)
+      await holder.query('BEGIN')
+      await holder.query(`SELECT 1 FROM ${table} WHERE packed_key = ${server.bytes(last)} FOR UPDATE`)
+      const parts = { catalog: 1, atomic: true, checks: [{ key: KEY, expected: false }], writes: [named(last, 'z')] }
+      const committing = first.commit(commitOf(parts))
+      await expect.poll(() => rows(pool, server.waiting(table)), { timeout: 5000 }).toHaveLength(1)
+      await sleep(100)
+      return { rival: second, committing, resume: () => holder.query('COMMIT').finally(() => holder.release()) }
+    }
+
+    test.for([
+      [
+        'a plain put of a key that it has found absent',
+        (rival) => rival.commit(commitOf({ writes: [{ key: KEY, data: '1' }] })),
+      ],
+      ['the fence', (rival) => rival.fence(2)],
+    ])('a commit under way is waited for by %s', async ([, call]) => {
+      const { rival, committing, resume } = await stalledCommit()
+      const calling = call(rival).then(() => namesIn(rival))
+      expect(await Promise.race([calling, sleep(500, 'waiting')])).toBe('waiting')
+      await resume()
+      expect([await committing, await calling]).toEqual(['ok', ['z']])
+    })
+
+    test.for(['url', 'client'])('a client that vanishes in a commit keeps no lock, given a %s', async (given) => {
       const { url: direct, table } = setUp()
       const { proxy, url } = await proxied(direct)
-      proxy.decide = (chunk) => (/\bCOMMIT\b/.test(chunk.toString('latin1')) ? 'strand' : undefined)
       await using rival = createStore(adapter({ url: direct, table, timeout: 30_000 }))
-      await rival.put(KEY, 0)
+      await rival.putMany([
+        [KEY, 0],
+        [Key.of('A', 99), 0],
+        [Key.of('Z', 1), 0],
+      ])
       const client = server.open(url)
       onTestFinished(() => client.end())
       await using store = createStore(adapter({ ...(given === 'url' ? { url } : { client }), table, timeout: 660 }))
-      // With a delete, the commit takes several statements on every server.
+      await store.put(KEY, 0)
+      // The last statement of this commit is the delete, and the large value puts it in a later packet.
+      proxy.decide = (chunk) => (/\bDELETE\b/.test(chunk.toString('latin1')) ? 'strand' : undefined)
       const writing = store.transaction((tx) =>
-        Promise.all([tx.putMany([KEY, ...TEN].map((key) => [key, 1])), tx.delete(Key.of('B', 1))]),
+        Promise.all([tx.put(KEY, 'x'.repeat(500_000)), tx.put(TEN[0], 1), tx.delete(Key.of('Z', 1))]),
       )
-      await expect(writing).rejects.toMatchObject({ code: 'OUTCOME_UNKNOWN' })
+      await expect(writing).rejects.toThrow(/no answer/)
       await rival.put(KEY, 2)
       expect(await rival.getMany([KEY, TEN[0]])).toEqual([2, undefined])
     })
 
-    test("a caller's open transaction is neither committed nor rolled back", async () => {
+    test("a caller's open transaction is neither joined, committed nor rolled back", async () => {
       const { table, pool } = setUp(1)
-      const onWarning = vi.fn()
-      const store = createStore(adapter({ client: pool, table }), { onWarning })
-      await store.put(KEY, 1)
+      const store = createStore(adapter({ client: pool, table }))
+      await store.putMany([KEY, TEN[0]].map((key) => [key, 1]))
       await pool.query('BEGIN')
-      await pool.query(`UPDATE ${table} SET label = 'theirs'`)
+      await pool.query(`UPDATE ${table} SET label = 'theirs' WHERE label = '${KEY}'`)
       await expect(store.transaction((tx) => tx.deleteMany(TEN))).rejects.toThrow(/will not commit/)
-      expect(onWarning).not.toHaveBeenCalled()
-      for (const value of [2, 3]) await store.put(KEY, value)
-      expect(onWarning.mock.calls).toEqual([[expect.stringContaining('a rollback would undo it')]])
+      await expect(store.put(KEY, 2)).rejects.toThrow(/will not commit/)
       const theirs = () => rows(pool, `SELECT 1 FROM ${table} WHERE label = 'theirs'`)
-      expect(await theirs()).toHaveLength(2)
+      expect(await theirs()).toHaveLength(1)
       await pool.query('ROLLBACK')
       await store.transaction((tx) => tx.deleteMany(TEN))
       expect([await theirs(), await store.get(KEY)]).toEqual([[], 1])
@@ -151,10 +188,10 @@ for (const [backend, server] of Object.entries(SERVERS)) {
       for (const sql of server.schema(table)) await pool.query(sql)
       await pool.query(`CREATE USER ${table} ${backend === 'mysql' ? 'IDENTIFIED BY' : 'PASSWORD'} 'limited'`)
       onTestFinished(async () => {
-        await pool.query(`DROP TABLE ${table}`)
+        await pool.query(`DROP TABLE ${table}, ${table}_entries`)
         await pool.query(`DROP USER ${table}`)
       })
-      await pool.query(`GRANT SELECT ON ${table} TO ${table}`)
+      for (const each of [table, `${table}_entries`]) await pool.query(`GRANT SELECT ON ${each} TO ${table}`)
       const limited = Object.assign(new URL(url), { username: table, password: 'limited' }).href
       await using store = createStore(adapter({ url: limited, table }))
       expect([await store.has(KEY), await store.transaction((tx) => tx.count())]).toEqual([false, 0])
@@ -291,7 +328,7 @@ describeOn('postgres', () => {
     await expect(store.has(KEY)).rejects.toMatchObject({ message: expect.stringContaining(name), retryable: false })
     await pool.query(`CREATE SCHEMA ${name}`)
     await expectRightAnswers(store)
-    expect((await pool.query(`SELECT 1 FROM pg_indexes WHERE schemaname = '${name}'`)).rowCount).toBe(2)
+    expect((await pool.query(`SELECT 1 FROM pg_indexes WHERE schemaname = '${name}'`)).rowCount).toBe(3)
     for (const bad of ['a.b.c', '.a', 'a.', 'a".b']) expect(() => postgresSchema(bad)).toThrow(/not a table name/)
   })
 })

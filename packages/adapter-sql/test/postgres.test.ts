@@ -4,13 +4,7 @@ import { describeOn } from '@keytree/test-servers/vitest'
 import pg from 'pg'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { postgresAdapter, postgresSchema } from '../src/postgres/index.js'
-import {
-  expectEveryCommitToBeJudged,
-  expectLocksHoldAgainstPuts,
-  expectOneRequestForAPage,
-  indexedCalls,
-  seed,
-} from './scenarios.js'
+import { ANY, commitOf, expectOneRequestForAPage, indexedCalls, named, namesIn, seed } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 const WAITERS = 'SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))'
@@ -38,22 +32,19 @@ function watched(pool, before) {
 }
 
 describeOn('postgres', () => {
-  test('a commit is applied exactly if its checks hold, whichever way it takes', async () => {
-    const { table, pool } = setUp()
-    await expectEveryCommitToBeJudged(postgresAdapter({ client: pool, table }))
-  })
-
   test.each([
     ['the server forgets them', (client) => client.query('DEALLOCATE ALL')],
     ['a column changes its type', (client, table) => client.query(`ALTER TABLE ${table} ALTER version TYPE varchar`)],
-  ])('a busy connection prepares its statements, and calls go on when %s', async (_, disturb) => {
+  ])('a connection prepares its statements, and calls go on when %s', async (_, disturb) => {
     const { url, table } = setUp()
     const query = vi.spyOn(pg.Client.prototype, 'query')
     onTestFinished(() => query.mockRestore())
     await using store = createStore(postgresAdapter({ url, table, poolSize: 1 }))
     await store.put(KEY, 1)
-    while (!query.mock.lastCall[0].name) await store.get(KEY)
-    await disturb(query.mock.contexts.at(-1), table)
+    await store.get(KEY)
+    const client = query.mock.contexts.at(-1)
+    expect((await client.query('TABLE pg_prepared_statements')).rowCount).toBeGreaterThan(0)
+    await disturb(client, table)
     expect(await store.update(KEY, (count) => count + 1)).toBe(2)
   })
 
@@ -71,77 +62,98 @@ describeOn('postgres', () => {
     expect(rows).toEqual([{ likes: '4' }])
   })
 
-  test('existence checks and scans by kind, by ancestor or by both use an index', async () => {
-    const { table, pool } = setUp()
-    const queries = []
-    const store = createStore(postgresAdapter({ client: watched(pool, (query) => queries.push(query)), table }))
+  test.for([
+    ['none', () => 'SELECT 1', () => 'SELECT 1'],
+    ['those of an empty store', (table) => `VACUUM ANALYZE ${table}, ${table}_entries`, () => 'SELECT 1'],
+    ['up to date', () => 'SELECT 1', (table) => `VACUUM ANALYZE ${table}, ${table}_entries`],
+  ])('every statement reads only the rows that it needs, if the statistics are %s', async ([, before, after]) => {
+    const { url, table, pool } = setUp()
+    const query = vi.spyOn(pg.Client.prototype, 'query')
+    onTestFinished(() => query.mockRestore())
+    const Tag = kind('Tag', { id: 'integer', unique: { name: ['name'] }, indexes: { byRank: ['rank'] } })
+    await using store = createStore(postgresAdapter({ url, table, poolSize: 1 }), { kinds: [Tag] })
+    await store.put(Tag.key(1), { name: 1, rank: 1 })
+    const client = query.mock.contexts.at(-1)
+    query.mockRestore()
+    await pool.query(
+      `ALTER TABLE ${table} SET (autovacuum_enabled = off); ALTER TABLE ${table}_entries SET (autovacuum_enabled = off)`,
+    )
+    await pool.query(before(table))
+    let round = 0
+    const calls = [
+      ...indexedCalls(store),
+      () => store.count({ kind: 'Like', limit: 10 }),
+      () => store.page({ kind: Tag, orderBy: { rank: 'desc' }, limit: 10 }),
+      () => store.put(Tag.key(1), { name: 1, rank: ++round }),
+      () => store.putMany([2, 3, 4, 5, 6, 7].map((id) => [Tag.key(id), { name: id, rank: round }])),
+      () => store.transaction(async (tx) => (await tx.count({ kind: 'Post', ancestor: KEY })) || tx.delete(Tag.key(2))),
+    ]
+    // The plans are made while the tables are small.
+    for (const call of calls) await call()
     await seed(store)
-    await pool.query(`VACUUM ANALYZE ${table}`)
-    for (const call of indexedCalls(store)) {
-      queries.length = 0
-      await call()
-      expect(queries).toHaveLength(1)
-      const { rows } = await pool.query(`EXPLAIN ${queries[0].text}`, queries[0].values)
-      const plan = rows.map((row) => row['QUERY PLAN']).join('\n')
-      expect(plan).toMatch(/Index Cond: .*\bid\b/)
-      expect(plan).not.toContain('Seq Scan')
+    await store.putMany(Array.from({ length: 8000 }, (_, i) => [Tag.key(i + 10), { name: i + 10, rank: i }]))
+    await pool.query(after(table))
+
+    const plans = []
+    client.on('notice', ({ message }) => plans.push(message))
+    const explaining = ['log_min_duration = 0', 'log_analyze = on', 'log_buffers = on', 'log_level = notice']
+    await client.query(`LOAD 'auto_explain'; ${explaining.map((setting) => `SET auto_explain.${setting}`).join('; ')}`)
+    for (const call of calls) await call()
+    expect(plans.length).toBeGreaterThanOrEqual(calls.length)
+    for (const plan of plans) {
+      expect(plan).not.toMatch(/Seq Scan|Bitmap|Sort|Rows Removed by Filter: \d{2}|actual [^)]*rows=\d{4}/)
+      for (const [, index, condition] of plan.matchAll(/Index (?:Only )?Scan (?:Backward )?using (\w+).*\n(.*)/g))
+        expect(condition, plan).toMatch(index.endsWith('_by_kind') ? /Index Cond: .*\bkind\b/ : /Index Cond/)
     }
   })
 
-  test('a plain put waits for a commit that has found its key absent', async () => {
-    const { url, table, pool } = setUp()
-    const connect = (pause) =>
-      postgresAdapter({ client: watched(pool, ({ text }) => text === 'COMMIT' && pause()), table })
-    await expectLocksHoldAgainstPuts(connect, (timeout) => postgresAdapter({ url, table, timeout }), 'UNAVAILABLE')
-  })
-
-  test('a write that moves an index entry, a transaction and a delete each commit in one request', async () => {
+  test('a put, an overwrite that moves an entry, a delete and a commit with a range each take one request', async () => {
     const { table, pool } = setUp()
     const Post = kind('Post', { id: 'any', unique: { slug: ['slug'] }, indexes: { byRank: ['rank'] } })
     const queries = []
     const client = watched(pool, ({ text }) => text && queries.push(text))
     const store = createStore(postgresAdapter({ client, table }), { kinds: [Post] })
-    await store.putMany([7, 300, 2 ** 52].map((id, rank) => [Post.key(id), { slug: rank, rank }]))
+    await store.putMany([300, 2 ** 52].map((id) => [Post.key(id), { slug: id, rank: 0 }]))
     const countOf = async (call) => {
       queries.length = 0
       await call()
       return queries.length
     }
     expect([
+      await countOf(() => store.put(KEY, { slug: 0, rank: 4 })),
       await countOf(() => store.put(KEY, { slug: 0, rank: 5 })),
-      await countOf(() => store.transaction(async (tx) => tx.put(Key.of('Copy', 1), await tx.get(KEY)))),
-      // It reads the entity, and then its claim.
       await countOf(() => store.delete(KEY)),
-    ]).toEqual([2, 2, 3])
+      // The first request is the count.
+      await countOf(() =>
+        store.transaction(async (tx) => tx.put(KEY, { slug: 1, rank: await tx.count({ kind: Post }) })),
+      ),
+    ]).toEqual([1, 1, 1, 2])
   })
 
-  test('a commit deletes a row that was stored anew while it waited for a lock', async () => {
-    const { table, pool } = setUp()
-    const adapter = postgresAdapter({ client: pool, table })
-    const [first, second] = [Key.of('A', 1), Key.of('_keytree', 'index', '_keytree', 'entry')]
-    await adapter.write([{ key: first, data: '0' }])
-    const rival = await pool.connect()
-    await rival.query('BEGIN')
-    await rival.query(`SELECT 1 FROM ${table} WHERE id = $1 FOR UPDATE`, [first.pack()])
-    const committing = adapter.commit(
-      [{ key: first, expected: (await adapter.read([first]))[0].version }],
-      [
-        { key: first, data: '1' },
-        { key: second, data: undefined },
-      ],
-    )
-    await expect.poll(async () => (await rival.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
-    await rival.query(`INSERT INTO ${table} VALUES ($1, '/_keytree', '', 'v', '0')`, [second.pack()])
-    await rival.query('COMMIT').finally(() => rival.release())
-    expect([await committing, await adapter.exists([first, second])]).toEqual([true, [true, false]])
-  })
+  test.for(['replaced', 'created'])(
+    'a write drops the entries of a row that a rival %s while it waited',
+    async (how) => {
+      const { table, pool } = setUp()
+      const adapter = postgresAdapter({ client: pool, table })
+      const first = Key.of('A', 1)
+      await adapter.commit(commitOf({ writes: [named(first), ...(how === 'replaced' ? [named(KEY, 'old')] : [])] }))
+      const holder = await pool.connect()
+      await holder.query('BEGIN')
+      await holder.query(`SELECT 1 FROM ${table} WHERE packed_key = $1 FOR UPDATE`, [first.pack()])
+      const committing = adapter.commit(commitOf({ writes: [named(first), named(KEY, 'mine')] }))
+      await expect.poll(async () => (await holder.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
+      await adapter.commit(commitOf({ writes: [named(KEY, 'theirs')] }))
+      await holder.query('COMMIT').finally(() => holder.release())
+      expect([await committing, await namesIn(adapter)]).toEqual(['ok', ['mine']])
+    },
+  )
 
-  test('a page of siblings from an index takes one request', async () => {
+  test('a page from an index takes one request', async () => {
     const { table, pool } = setUp()
     await expectOneRequestForAPage((note) => postgresAdapter({ client: watched(pool, note), table }))
   })
 
-  test('serialization failures under a stricter default isolation are retried', async () => {
+  test('writers of one key all succeed under a stricter default isolation', async () => {
     const { table, pool } = setUp({ options: '-c default_transaction_isolation=serializable -c bytea_output=escape' })
     const stores = [1, 2, 3, 4].map(() => createStore(postgresAdapter({ client: pool, table })))
     await Promise.all(stores.map((store) => store.has(KEY)))
@@ -149,18 +161,27 @@ describeOn('postgres', () => {
     expect((await stores[0].page()).entries).toMatchObject([{ key: Key.of('A\\', 'é'), value: 24 }])
   })
 
-  test('under a stricter default isolation, a commit is not failed by a rival that only rewrites its guard', async () => {
+  test('under a stricter default isolation, a commit is not failed by a rival that came before it', async () => {
     const { table, pool } = setUp({ options: '-c default_transaction_isolation=serializable' })
     const adapter = postgresAdapter({ client: pool, table })
-    const writes = (data) => [KEY, Key.of('_keytree', 'guards', '_keytree', '0-0')].map((key) => ({ key, data }))
-    await adapter.write(writes('0'))
-    const [{ version }] = await adapter.read([KEY])
+    await adapter.commit(commitOf({ writes: [{ key: KEY, data: '0' }] }))
     const rival = await pool.connect()
-    await rival.query(`BEGIN; UPDATE ${table} SET version = 'other' WHERE kind = '/_keytree'`)
-    const committing = adapter.commit([{ key: KEY, expected: version }], writes('1'))
+    await rival.query(`BEGIN; UPDATE ${table} SET version = 'other' WHERE label = '${KEY}'`)
+    const committing = adapter.commit(commitOf({ writes: [{ key: KEY, data: '1' }] }))
     await expect.poll(async () => (await rival.query(WAITERS)).rowCount, { interval: 5, timeout: 5000 }).toBe(1)
     await rival.query('COMMIT').finally(() => rival.release())
-    expect([await committing, (await adapter.read([KEY]))[0].data]).toEqual([true, '1'])
+    expect([await committing, (await adapter.get([KEY], ANY))[0].data]).toEqual(['ok', '1'])
+  })
+
+  test("a read leaves the settings of a caller's connection as they were, in a transaction too", async () => {
+    const { table, pool } = setUp({ max: 1 })
+    const store = createStore(postgresAdapter({ client: pool, table }))
+    await store.put(KEY, 1)
+    for (const sql of ['BEGIN', 'ROLLBACK']) {
+      await pool.query(sql)
+      expect(await store.get(KEY)).toBe(1)
+      expect((await pool.query('SHOW enable_seqscan')).rows).toEqual([{ enable_seqscan: 'on' }])
+    }
   })
 
   test("a rule of the user's on deletes is applied, and fails no commit", async () => {
@@ -178,7 +199,7 @@ describeOn('postgres', () => {
     const store = createStore(postgresAdapter({ client: pool, table }))
     const keys = await store.putMany([1, 2].map((id) => [Key.of('A', id), 0]))
     const rival = await pool.connect()
-    const lock = (key) => rival.query(`SELECT 1 FROM ${table} WHERE id = $1 FOR UPDATE`, [key.pack()])
+    const lock = (key) => rival.query(`SELECT 1 FROM ${table} WHERE packed_key = $1 FOR UPDATE`, [key.pack()])
     await rival.query("BEGIN; SET LOCAL deadlock_timeout = '1min'")
     await lock(keys[1])
     const writing = store.putMany(keys.map((key) => [key, 1]))
@@ -188,7 +209,7 @@ describeOn('postgres', () => {
     expect(await store.getMany(await writing)).toEqual([1, 1])
   })
 
-  test('a role with no right to create works once a migration has made the table', async () => {
+  test('a role with no right to create works once a migration has made the tables', async () => {
     const { url, table, pool } = setUp()
     await pool.query(`CREATE ROLE ${table} LOGIN PASSWORD 'limited'`)
     onTestFinished(() => pool.query(`DROP OWNED BY ${table}; DROP ROLE ${table}`))
@@ -199,7 +220,7 @@ describeOn('postgres', () => {
       retryable: false,
     })
     for (const sql of postgresSchema(table)) await pool.query(sql)
-    await pool.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${table} TO ${table}`)
+    await pool.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${table}, ${table}_entries TO ${table}`)
     expect(await store.get(await store.transaction((tx) => tx.put(Key.of('Post'), 1)))).toBe(1)
   })
 

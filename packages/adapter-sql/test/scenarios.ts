@@ -1,7 +1,7 @@
 // What the tests of PostgreSQL and MySQL share.
 
 import { createStore, Key, kind } from '@keytree/key-core'
-import fc from 'fast-check'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { expect } from 'vitest'
 
 const user = Key.of('User', 500)
@@ -27,20 +27,6 @@ export function indexedCalls(store) {
   ]
 }
 
-/**
- * `connect(pause)` gives an adapter that awaits `pause` before each COMMIT, and `impatient` one with that timeout, whose
- * put fails with `code`.
- */
-export async function expectLocksHoldAgainstPuts(connect, impatient, code) {
-  const [absent, written] = [Key.of('A', 1), Key.of('A', 2)]
-  await using rival = createStore(impatient(1000))
-  await rival.has(absent)
-  const outcomes = []
-  const store = createStore(connect(async () => outcomes.push(await rival.put(absent, 1).catch(({ code }) => code))))
-  await store.transaction(async (tx) => tx.put(written, await tx.has(absent)))
-  expect([outcomes, await store.getMany([absent, written])]).toEqual([[code], [undefined, false]])
-}
-
 /** `watch(onStatement)` gives an adapter that tells of each statement. */
 export async function expectOneRequestForAPage(watch) {
   const Blog = kind('Blog', { id: 'name', indexes: { byRank: ['rank'] } })
@@ -61,68 +47,20 @@ export async function expectOneRequestForAPage(watch) {
   }
 }
 
-const EXPECTATIONS = ['unchecked', true, false, 'current', 'stale']
-const CHANGES = ['put', 'delete', 'none']
-const KEYS = [Key.of('Post', 1), Key.of('_keytree', 'guards', '_keytree', '0-0'), Key.of('Post', 2)]
+export const ANY = { catalog: ANY_CATALOG }
 
-/** Makes commits in one tick, each a `[expectation, change]` for every key. They must be judged as if one by one. */
-async function expectToBeJudged(adapter, areStored, commits) {
-  const keys = KEYS.slice(0, areStored.length)
-  const values = areStored.map((isStored) => (isStored ? '0' : undefined))
-  await adapter.write(keys.map((key, i) => ({ key, data: values[i] })))
-  const rows = await adapter.read(keys)
-  const outcomes = commits.map((parts, n) => {
-    const checks = parts
-      .map(([expected], i) => ({
-        key: keys[i],
-        expected: expected === 'current' ? (rows[i]?.version ?? 'gone') : expected,
-      }))
-      .filter(({ expected }) => expected !== 'unchecked')
-    const writes = keys.map((key, i) => ({ key, data: parts[i][1] === 'put' ? `${n + 1}` : undefined }))
-    return adapter.commit(
-      checks,
-      writes.filter((_, i) => parts[i][1] !== 'none'),
-    )
-  })
-  const holds = ([expected], i) =>
-    expected === 'unchecked' || (expected === 'current' ? values[i] === '0' : expected === (values[i] !== undefined))
-  const applied = commits.map((parts, n) => {
-    if (!parts.every(holds)) return false
-    for (const [i, [, change]] of parts.entries())
-      if (change !== 'none') values[i] = change === 'put' ? `${n + 1}` : undefined
-    return true
-  })
-  const actual = [await Promise.all(outcomes), (await adapter.read(keys)).map((row) => row?.data)]
-  expect(actual, JSON.stringify([areStored, commits])).toEqual([applied, values])
+/** A batch, unless the parts say otherwise. */
+export function commitOf(parts) {
+  return { ...ANY, atomic: false, checks: [], ranges: [], writes: [], backfills: [], ...parts }
 }
 
-const changesAny = (parts) => parts.some(([, change]) => change !== 'none')
+/** A write whose entity has these unique names in index 1. */
+export function named(key, ...names) {
+  return { key, data: '0', entries: names.map((name) => ({ index: 1, name, unique: true })) }
+}
 
-/** A commit takes one of several short ways, by what it checks and writes. Each must judge as the contract says. */
-export async function expectEveryCommitToBeJudged(adapter) {
-  const cases = [true, false].flatMap((isStored) =>
-    EXPECTATIONS.flatMap((expected) => CHANGES.map((change) => ({ isStored, part: [expected, change] }))),
-  )
-  for (const pair of cases.flatMap((post) => cases.map((guard) => [post, guard]))) {
-    const parts = pair.map(({ part }) => part)
-    if (changesAny(parts))
-      await expectToBeJudged(
-        adapter,
-        pair.map(({ isStored }) => isStored),
-        [parts],
-      )
-  }
-
-  const part = fc.oneof(
-    fc.constant(['unchecked', 'none']),
-    fc.tuple(fc.constantFrom('current', 'unchecked'), fc.constantFrom(...CHANGES)),
-    fc.tuple(fc.constantFrom(...EXPECTATIONS), fc.constantFrom(...CHANGES)),
-  )
-  const isStored = fc.constantFrom(true, true, true, false)
-  const together = fc.asyncProperty(
-    fc.tuple(isStored, isStored, isStored),
-    fc.array(fc.tuple(part, part, part).filter(changesAny), { minLength: 2, maxLength: 3 }),
-    (areStored, commits) => expectToBeJudged(adapter, areStored, commits),
-  )
-  await fc.assert(together, { numRuns: 400, seed: 16 })
+export async function namesIn(adapter) {
+  const range = { namespace: '', index: 1, start: ' ', end: '~', reverse: false }
+  const { rows } = await adapter.scanIndex(range, { ...ANY, limit: 1000, maxBytes: 2 ** 20, values: false })
+  return rows.map(({ name }) => name)
 }

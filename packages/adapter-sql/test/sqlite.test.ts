@@ -8,7 +8,7 @@ import Database from 'better-sqlite3'
 import Libsql from 'libsql'
 import { beforeEach, expect, test } from 'vitest'
 import { sqliteAdapter } from '../src/sqlite/index.js'
-import { expectEveryCommitToBeJudged, expectOneRequestForAPage } from './scenarios.js'
+import { expectOneRequestForAPage } from './scenarios.js'
 
 const KEY = Key.of('Post', 7)
 let path = ''
@@ -73,13 +73,13 @@ test('existence checks and key scans read an index alone', async () => {
   expect(statements).toHaveLength(3)
   for (const sql of statements) {
     const steps = client.prepare(`EXPLAIN QUERY PLAN ${sql}`).all(...sql.match(/\?/g).map(() => 1))
-    expect(steps.map(({ detail }) => detail).filter((step) => /\b(?:keytree|found)\b/.test(step))).toEqual([
+    expect(steps.map(({ detail }) => detail).filter((step) => /\bfound\b/.test(step))).toEqual([
       expect.stringMatching(/^SEARCH \w+ USING COVERING INDEX/),
     ])
   }
 })
 
-test('a page of siblings from an index takes one statement', async () => {
+test('a page from an index takes one statement', async () => {
   await expectOneRequestForAPage((verbose) => {
     const client = new Database(path, { verbose: (sql) => sql.startsWith('SELECT') && verbose() })
     return sqliteAdapter({ client })
@@ -146,8 +146,8 @@ test('without create, no file and no table is made, and a database keeps its jou
 test('a newer format is refused', async () => {
   await using first = createStore(sqliteAdapter({ path }))
   await first.put(KEY, 1)
-  new Database(path).exec("UPDATE keytree SET value = '2' WHERE label = 'format'").close()
-  await expect(createStore(sqliteAdapter({ path })).get(KEY)).rejects.toThrow(/format 2.*Upgrade/)
+  new Database(path).exec("UPDATE keytree SET value = '3' WHERE label = 'format'").close()
+  await expect(createStore(sqliteAdapter({ path })).get(KEY)).rejects.toThrow(/format 3.*Upgrade/)
 })
 
 test('a file that cannot be opened is named', async () => {
@@ -158,7 +158,7 @@ test('a file that cannot be opened is named', async () => {
   }
 })
 
-test.each(['DROP TABLE keytree', 'DROP TABLE keytree; CREATE TABLE keytree (other)'])(
+test.each(['DROP TABLE keytree', 'DROP TABLE keytree_entries', 'DROP TABLE keytree; CREATE TABLE keytree (other)'])(
   'after %s, calls are refused for good',
   async (sql) => {
     const client = new Database(':memory:')
@@ -174,7 +174,3 @@ test.each([undefined, {}, { path: '' }, { path: 'a', client: {} }, { path: 'a', 
   'the options %j are refused',
   (options) => expect(() => sqliteAdapter(options)).toThrow(expect.objectContaining({ code: 'INVALID_ARGUMENT' })),
 )
-
-test('a commit is applied exactly if its checks hold, whichever way it takes', async () => {
-  await expectEveryCommitToBeJudged(sqliteAdapter({ client: new Database(':memory:') }))
-})

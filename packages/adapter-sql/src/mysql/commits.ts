@@ -1,5 +1,8 @@
 // The statements of a commit, in the order that ../locks.ts explains. Outside a stored program no statement raises an error on
-// request, but an overflow does so in every SQL mode, and its message names the type that overflowed.
+// request, but an overflow does so in every SQL mode, and its message quotes the expression.
+//
+// A scan of a small table would lock every row of it, and a hint rules that out only if the index lacks a column that the
+// statement needs. So each statement that locks a list of rows also reads `label`, `owner` or the like.
 
 import { type Commit, type RangeCheck, staleCatalog, versionSource } from '@keytree/key-core/adapter'
 import { refusalForCheck, refusalForEntry } from '../commits.js'
@@ -63,18 +66,26 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
     ...['expires', 'details', 'value'].map((column) => `${column} = IF(${replaces}, VALUES(${column}), ${column})`),
     `version = IF(${replaces}, ?, IF(${failIfChanged(`NOT ${keeps}`)}, version, NULL))`,
   ].join(', ')
-  const proposing = remembered((count) => {
-    // The first field checks the fence, so that a plain put is a single statement.
-    const rows = `(IF(${isCurrent}, ?, NULL),?,?,?,?,?,?)${`,${PROPOSAL}`.repeat(count - 1)}`
-    return `INSERT INTO ${table} (${COLUMNS}) VALUES ${rows} ON DUPLICATE KEY UPDATE ${onDuplicate}`
-  })
+  const overwrite = ['version', 'expires', 'details', 'value']
+    .map((column) => `${column} = VALUES(${column})`)
+    .join(', ')
+  const [judging, overwriting] = [onDuplicate, overwrite].map((ending) =>
+    remembered((count) => {
+      // The first field checks the fence, so that a plain put is a single statement.
+      const rows = `(IF(${isCurrent}, ?, NULL),?,?,?,?,?,?)${`,${PROPOSAL}`.repeat(count - 1)}`
+      return `INSERT INTO ${table} (${COLUMNS}) VALUES ${rows} ON DUPLICATE KEY UPDATE ${ending}`
+    }),
+  )
   const adding = remembered((count) => `INSERT INTO ${entries} (entry, owner) VALUES ${Array(count).fill('(?,?)')}`)
 
   function propose(rows: readonly Proposal[], { versions }: LockPlan, catalog: number): Statement[] {
     const { unchecked, replaced } = versions
+    const [textOf, others] = rows.every(({ version }) => version === unchecked)
+      ? [overwriting!, []]
+      : [judging!, [unchecked, unchecked, unchecked, unchecked, replaced]]
     const upserts = bySize(rows.map(fieldsOf)).map(({ count, fields }) => ({
-      sql: proposing(count),
-      parameters: [catalogBytes(catalog), ...fields, unchecked, unchecked, unchecked, unchecked, replaced],
+      sql: textOf(count),
+      parameters: [catalogBytes(catalog), ...fields, ...others],
       isFrequent: count <= FREQUENT_ROWS,
     }))
     const wasAbsent = `LEFT(version, 1) IN ('${REPLACE}', '${KEEP}')`
@@ -89,7 +100,7 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
     const names = guardsOf(commit).map((guard) => GUARD_ROWS[guard]!)
     return forEachList(
       names,
-      (list) => `SELECT COUNT(*) INTO @keytree FROM ${dialect.listed} WHERE entry IN (${list}) ${mode}`,
+      (list) => `SELECT MAX(owner) INTO @keytree FROM ${dialect.listed} WHERE entry IN (${list}) ${mode}`,
     )
   }
 
@@ -103,10 +114,11 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
     })
   }
 
-  // Only this form of DELETE takes an index hint. A scan of a small table would lock every row of it.
-  const deleteRows = (ids: string) => `DELETE found FROM ${foundByKey} WHERE packed_key IN (${ids})`
-  const deleteEntries = (ids: string) =>
-    `DELETE listed FROM ${entries} AS listed FORCE INDEX (by_owner) WHERE owner IN (${ids})`
+  // Only this form of DELETE takes an index hint.
+  const isAmong = (ids: string) => `packed_key IN (${ids}) AND label <> ''`
+  const deleteRows = (ids: string) => `DELETE found FROM ${foundByKey} WHERE ${isAmong(ids)}`
+  const deleteEntries = (ids: string) => `DELETE listed FROM ${foundByKey}
+    STRAIGHT_JOIN ${entries} AS listed FORCE INDEX (by_owner) ON owner = packed_key WHERE ${isAmong(ids)}`
 
   /** An upsert would overwrite the holder of a unique name. So all of an entity's entries go, and the new ones are inserted. */
   function relist({ writes, backfills }: Commit): Statement[] {
@@ -143,8 +155,8 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
   }
 
   function statementsOf(commit: Commit<string>): Statement[] {
-    const plan = lockPlanOf(commit, nextVersion)
-    const { beforeRanges, proposals, deleted, placeholders } = plan
+    const plan = lockPlanOf(commit, nextVersion, commit.ranges.length > 0)
+    const { locks, proposals, deleted, placeholders } = plan
     const checkFence = {
       sql: `SELECT ${isCurrent} INTO @keytree`,
       parameters: [catalogBytes(commit.catalog)],
@@ -152,13 +164,13 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
     }
     return [
       ...lockGuards(commit),
-      ...(beforeRanges.length + proposals.length === 0 ? [checkFence] : []),
-      ...propose(beforeRanges, plan, commit.catalog),
+      ...(locks.length + proposals.length === 0 ? [checkFence] : []),
+      ...propose(locks, plan, commit.catalog),
       ...commit.ranges.flatMap(expectRange),
       ...propose(proposals, plan, commit.catalog),
+      ...relist(commit),
       ...forEachList(deleted.map(bytesOf), deleteRows),
       ...forEachList(placeholders.map(bytesOf), (ids) => `${deleteRows(ids)} AND ${IS_PLACEHOLDER}`),
-      ...relist(commit),
     ]
   }
 

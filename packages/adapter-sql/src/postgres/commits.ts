@@ -1,44 +1,53 @@
 // The statements of a commit, in the order that ../locks.ts explains. A cast raises the error where a condition fails.
 
 import type { Key } from '@keytree/key-core'
-import { type Commit, packedText, type RangeCheck, staleCatalog, versionSource } from '@keytree/key-core/adapter'
+import { type Commit, type RangeCheck, type Refusal, staleCatalog, versionSource } from '@keytree/key-core/adapter'
 import { refusalForCheck, refusalForEntry, strayDeletes } from '../commits.js'
-import type { Dialect, Statement, Syntax } from '../dialect.js'
+import type { Connection, Dialect, Statement, Syntax } from '../dialect.js'
 import { COLUMNS, catalogBytes, detailsColumn, entriesTable, entryList, FENCE, kindColumn } from '../layout.js'
 import {
+  ABSENT,
   EITHER,
   guardsOf,
   IS_PLACEHOLDER,
   KEEP,
-  type LockPlan,
   lockPlanOf,
   needsRow,
   type Proposal,
   REPLACE,
+  type Versions,
 } from '../locks.js'
 import { rangeItems } from '../scans.js'
 import { binaryArray, type Column, withRows } from './rows.js'
 
+// These show in the server's log.
 const CHANGED = 'Keytree met a conflict, and will try again'
 const STALE = 'Keytree has a newer catalog, and will try again'
+const OVERTAKEN = 'Keytree met another writer, and will try again'
+
+const FEW_ENTRIES = 50
 
 const failIf = (condition: string, message: string) =>
   `CAST(CASE WHEN ${condition} THEN '${message}' ELSE 'true' END AS boolean)`
+const linesOf = (list: string) => `string_to_array(${list}, '\n')`
+
+const WAS_ABSENT = `left(version, 1) IN ('${REPLACE}', '${KEEP}')`
 
 /** The arguments of an advisory lock. The fence is number 0, and the guards follow. Applications seldom use negative ones. */
 export function lockOn(table: string, number: string): string {
   return `'${table}'::regclass::oid::int, -1 - ${number}`
 }
 
+/** A backfill is a row to keep, whose `details` list its indexes. */
 const PROPOSAL: Column<Proposal>[] = [
   ['bytea', ({ id }) => id],
   ['bytea', ({ key }) => kindText(key)],
   ['text', ({ key }) => key.toString()],
   ['text', ({ version }) => version],
-  ['bigint', ({ write }) => write?.expires],
-  ['text', ({ write }) => detailsColumn(write?.details)],
+  ['bigint', ({ write, backfill }) => (write ?? backfill)?.expires],
+  ['text', ({ write, backfill }) => backfill?.indexes.join() ?? detailsColumn(write?.details)],
   ['json', ({ write }) => write?.data ?? 'null'],
-  ['text', ({ key, write }) => entryList(key, write?.entries)],
+  ['text', ({ key, write, backfill }) => entryList(key, (write ?? backfill)?.entries)],
 ]
 
 let latestKind: { bytes?: Buffer; text: string } = { text: '' }
@@ -49,15 +58,38 @@ function kindText({ namespace, kind }: Key): string {
   return latestKind.text
 }
 
-/** A write, or with `indexes` a backfill. */
-type Listing = Pick<Commit['writes'][0], 'key' | 'entries' | 'expires'> & { readonly indexes?: readonly number[] }
+/** What to do with a row that exists: the assignments, and whether one that is kept gets them too. */
+interface Change {
+  readonly assignments: string
+  readonly ifKept: string
+}
 
-const LISTING: Column<Listing>[] = [
-  ['bytea', ({ key }) => packedText(key)],
-  ['text', ({ key, entries }) => entryList(key, entries)],
-  ['bigint', ({ expires }) => expires],
-  ['text', ({ indexes }) => indexes?.join()],
-]
+const REPLACING: Change = {
+  assignments: `version = ?, ${['expires', 'details', 'value', 'entries'].map((name) => `${name} = excluded.${name}`)}`,
+  ifKept: "'false'",
+}
+
+const orElse = (backfilled: string, replaced: string) =>
+  `CASE WHEN left(excluded.version, 1) = '${KEEP}' THEN ${backfilled} ELSE ${replaced} END`
+const OTHER_INDEXES = `ARRAY(SELECT entry FROM unnest(${linesOf('stored.entries')}) AS entry
+  WHERE split_part(entry, '/', 2) <> ALL (string_to_array(excluded.details, ',')))`
+
+const BACKFILLING: Change = {
+  assignments: `version = ${orElse('stored.version', '?')}, expires = excluded.expires,
+    details = ${orElse('stored.details', 'excluded.details')}, value = ${orElse('stored.value', 'excluded.value')},
+    entries = ${orElse(`nullif(array_to_string(${OTHER_INDEXES} || excluded.entries, '\n'), '')`, 'excluded.entries')}`,
+  ifKept: '(excluded.details IS NOT NULL)::text',
+}
+
+/** The `entry` and the `id` for each item that is in one array of `written` and not in another. It ends in a condition. */
+type Difference = (list: string, other: string) => string
+
+/** It starts up faster than the other, but takes the product of the two lengths. */
+const byComparing: Difference = (list, other) =>
+  `(SELECT unnest(${list}) AS entry, id, ${other} FROM written) AS items WHERE entry <> ALL (${other})`
+
+const byHashing: Difference = (list, other) =>
+  `written, LATERAL (SELECT unnest(${list}) EXCEPT SELECT unnest(${other})) AS items (entry) WHERE ${list} <> ${other}`
 
 export function commitsOn(dialect: Syntax): Dialect['commit'] {
   const { table, entries } = dialect
@@ -69,21 +101,50 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
       `SELECT count(pg_advisory_xact_lock${mode}(${lockOn(table, '1 - guard')})) FROM unnest(?::int[]) AS guard`,
   )
 
-  // A row that the condition leaves unchanged is locked all the same. One that is replaced keeps its list of entries.
-  const upsert = (source: string) => `INSERT INTO ${table} AS stored (${COLUMNS}, entries)
-    SELECT * FROM (${source}) AS given WHERE ${isCurrent}
-    ON CONFLICT (packed_key) DO UPDATE SET version = ?, expires = excluded.expires, details = excluded.details, value = excluded.value
+  // A row that the condition leaves unchanged is locked all the same.
+  const upsert = (
+    source: string,
+    { assignments, ifKept }: Change,
+  ) => `INSERT INTO ${table} AS stored (${COLUMNS}, entries)
+    SELECT * FROM (${source}) AS given WHERE ${isCurrent} ON CONFLICT (packed_key) DO UPDATE SET ${assignments}
     WHERE CAST(CASE WHEN excluded.version IN (?, '${REPLACE}', '${REPLACE}' || stored.version) THEN 'true'
-      WHEN excluded.version IN ('${EITHER}', '${KEEP}', '${KEEP}' || stored.version) THEN 'false' ELSE '${CHANGED}' END AS boolean)`
-  const proposeAny = withRows(PROPOSAL, upsert)
-  const proposeNeeded = withRows(
-    PROPOSAL,
-    (source) => `${upsert(source)} RETURNING ${failIf(`left(version, 1) IN ('${REPLACE}', '${KEEP}')`, CHANGED)}`,
-  )
+      WHEN excluded.version IN ('${EITHER}', '${KEEP}', '${KEEP}' || stored.version) THEN ${ifKept} ELSE '${CHANGED}' END AS boolean)`
 
-  function propose(rows: readonly Proposal[], { versions }: LockPlan, catalog: number): Statement {
-    const statementOf = rows.some(needsRow) ? proposeNeeded : proposeAny
-    return statementOf(rows, catalogBytes(catalog), versions.replaced, versions.unchecked)
+  /**
+   * The entries that a row had are those of its copy in the statement's snapshot. If a rival has written the row since, the
+   * statement can see neither that list nor those entries, and fails. The commit is then sent again, with its locks in a
+   * statement before this one. The copy's `xmax` tells who has replaced it.
+   */
+  const had = `CASE WHEN version IN (?, ?, '${ABSENT}', '${EITHER}') THEN '{}' WHEN NOT ${failIf(WAS_ABSENT, CHANGED)} THEN NULL ELSE coalesce(
+    (SELECT ${linesOf("coalesce(entries, '')")} FROM ${table} WHERE packed_key = stored.packed_key AND (? OR xmax = stored.xmin)),
+    CAST('${OVERTAKEN}: ' || version AS text[])) END`
+
+  // The inserts wait for the deletes, so that two entities can swap names.
+  const relisting = (change: Change, difference: Difference) =>
+    withRows(
+      PROPOSAL,
+      (source) => `WITH written AS (
+        ${upsert(source, change)} RETURNING packed_key AS id, ${linesOf("coalesce(entries, '')")} AS has, ${had} AS had),
+      dropped AS (DELETE FROM ${entries} WHERE entry = ANY (ARRAY(SELECT entry FROM ${difference('had', 'has')})) RETURNING 1)
+      INSERT INTO ${entries} (entry, owner) SELECT entry, id FROM ${difference('has', 'had')} AND (SELECT count(*) FROM dropped) >= 0`,
+    )
+  const storeAny = withRows(PROPOSAL, (source) => upsert(source, REPLACING))
+  const storeNeeded = withRows(
+    PROPOSAL,
+    (source) => `${upsert(source, REPLACING)} RETURNING ${failIf(WAS_ABSENT, CHANGED)}`,
+  )
+  const relistFew = relisting(REPLACING, byComparing)
+  const relistMany = relisting(REPLACING, byHashing)
+  const backfill = relisting(BACKFILLING, byHashing)
+
+  function propose(rows: readonly Proposal[], versions: Versions, catalog: number, areLocked: boolean): Statement {
+    const others = [catalogBytes(catalog), versions.replaced, versions.unchecked]
+    const hasBackfills = rows.some((row) => row.backfill)
+    if (!hasBackfills && !rows.some(({ write }) => write?.entries))
+      return (rows.some(needsRow) ? storeNeeded : storeAny)(rows, ...others)
+    const hasMany = rows.some(({ write }) => (write?.entries?.length ?? 0) > FEW_ENTRIES)
+    const relist = hasBackfills ? backfill : hasMany ? relistMany : relistFew
+    return relist(rows, ...others, versions.unchecked, versions.inserted, `${areLocked}`)
   }
 
   /** It is an INSERT of nothing, so that it takes its snapshot once the locks are held. */
@@ -101,80 +162,47 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
   const deleteRows = `DELETE FROM ${table} AS found WHERE packed_key = ANY (?::bytea[]) AND ${isCurrent}`
   const deletePlaceholders = `${deleteRows} AND ${IS_PLACEHOLDER}`
   const deleteListed = `WITH gone AS (${deleteRows} RETURNING entries)
-    DELETE FROM ${entries} WHERE entry = ANY (ARRAY(SELECT unnest(string_to_array(entries, '\n')) FROM gone))`
+    DELETE FROM ${entries} WHERE entry = ANY (ARRAY(SELECT unnest(${linesOf('entries')}) FROM gone))`
 
-  /**
-   * Brings the entries of locked rows into line. It is a statement of its own, since one that had waited for a lock would not
-   * see the entries that its holder added. The inserts wait for the deletes, so that two entities can swap names.
-   */
-  const relisting = (list: string) =>
-    withRows(
-      LISTING,
-      (source) => `WITH given (id, list, expires, indexes) AS (${source}), changed AS MATERIALIZED (
-        SELECT given.id, given.expires, ${list} AS list, stored.entries AS had, stored.ctid AS place, stored.tableoid AS part,
-          stored.version = ANY (ARRAY[?, ?]) AS is_new, stored.expires IS DISTINCT FROM given.expires AS is_timed
-        FROM given, LATERAL (SELECT ctid, tableoid, version, expires, entries FROM ${table} WHERE packed_key = given.id LIMIT 1) AS stored),
-      listed AS (
-        UPDATE ${table} AS stored SET entries = list, expires = changed.expires FROM changed
-        WHERE stored.ctid = place AND stored.tableoid = part AND (list IS DISTINCT FROM had OR is_timed)),
-      dropped AS (
-        DELETE FROM ${entries} WHERE entry = ANY (ARRAY(
-          SELECT entry FROM changed, LATERAL (${linesBut('had', 'list')}) AS old (entry) WHERE list IS DISTINCT FROM had))
-        RETURNING 1)
-      INSERT INTO ${entries} (entry, owner) SELECT * FROM (
-        SELECT ${linesOf('list')}, id FROM changed WHERE is_new
-        UNION ALL SELECT entry, id FROM changed, LATERAL (${linesBut('list', 'had')}) AS new (entry)
-        WHERE list IS DISTINCT FROM had) AS added
-      WHERE (SELECT count(*) FROM dropped) >= 0`,
-    )
-  const relist = relisting('given.list')
-  const backfill = relisting(`CASE WHEN given.indexes IS NULL THEN given.list ELSE nullif(array_to_string(ARRAY(
-    SELECT entry FROM ${linesOf('stored.entries')} AS entry WHERE split_part(entry, '/', 2) <> ALL (string_to_array(given.indexes, ','))
-    ) || given.list, '\n'), '') END`)
+  function statementsOf(commit: Commit<string>, wasOvertaken: boolean): Statement[] {
+    const { catalog, ranges, writes } = commit
+    // These two go before the rows are stored, since they may free names.
+    const strays = strayDeletes(dialect, commit)
+    const freesEntries = writes.some(({ data, entries }) => data === undefined && entries)
+    const locksFirst = wasOvertaken || freesEntries || ranges.length > 0 || strays.length > 0
+    const { versions, locks, proposals, deleted, placeholders } = lockPlanOf(commit, nextVersion, locksFirst)
+    const guards = guardsOf(commit)
+    const deleting = (sql: string, ids: readonly string[]) => ({
+      sql,
+      parameters: [binaryArray('bytea', ids), catalogBytes(catalog)],
+    })
 
-  function statementsOf(commit: Commit<string>): Statement[] {
-    const { catalog, ranges, writes, backfills } = commit
-    const plan = lockPlanOf(commit, nextVersion)
-    const { versions, beforeRanges, proposals, deleted, placeholders } = plan
-    const [guards, fence] = [guardsOf(commit), catalogBytes(catalog)]
     const statements: Statement[] = [shareFence]
     if (guards.length > 0)
       statements.push({ sql: ranges.length > 0 ? takeGuards! : shareGuards!, parameters: [`{${guards}}`] })
-    if (beforeRanges.length > 0) statements.push(propose(beforeRanges, plan, catalog))
+    if (locks.length > 0) statements.push(propose(locks, versions, catalog, false))
     for (const range of ranges) statements.push(expectRange(range))
-    if (proposals.length > 0) statements.push(propose(proposals, plan, catalog))
-    if (deleted.length > 0) {
-      const hasEntries = writes.some(({ data, entries }) => data === undefined && entries)
-      statements.push({
-        sql: hasEntries ? deleteListed : deleteRows,
-        parameters: [binaryArray('bytea', deleted), fence],
-      })
-    }
-    if (placeholders.length > 0)
-      statements.push({ sql: deletePlaceholders, parameters: [binaryArray('bytea', placeholders), fence] })
-    const listings = [...writes.filter(({ data, entries }) => data !== undefined && entries), ...backfills]
-    if (listings.length > 0)
-      statements.push((backfills.length > 0 ? backfill : relist)(listings, versions.unchecked, versions.inserted))
-    return [...statements, ...strayDeletes(dialect, commit)]
+    if (freesEntries) statements.push(deleting(deleteListed, deleted))
+    for (const stray of strays) statements.push(stray)
+    if (proposals.length > 0) statements.push(propose(proposals, versions, catalog, locksFirst))
+    if (deleted.length > 0 && !freesEntries) statements.push(deleting(deleteRows, deleted))
+    if (placeholders.length > 0) statements.push(deleting(deletePlaceholders, placeholders))
+    return statements
   }
 
-  return (connection, commit) =>
-    connection.apply(statementsOf(commit)).then(
+  function apply(connection: Connection, commit: Commit<string>, wasOvertaken = false): Promise<'ok' | Refusal> {
+    return connection.apply(statementsOf(commit, wasOvertaken)).then(
       () => 'ok',
       (error: Error) => {
         const { code, message = '', table: where } = Object(error.cause) as Record<string, string | undefined>
         if (code === '22P02' && message.includes(STALE)) throw staleCatalog()
         if (code === '22P02' && message.includes(CHANGED)) return refusalForCheck(commit)
+        if (code === '22P02' && message.includes(OVERTAKEN) && !wasOvertaken) return apply(connection, commit, true)
         if (code === '23505' && where === entriesTable(dialect.name).split('.').at(-1)) return refusalForEntry(commit)
         throw error
       },
     )
-}
+  }
 
-function linesOf(list: string): string {
-  return `unnest(string_to_array(${list}, '\n'))`
-}
-
-function linesBut(list: string, other: string): string {
-  return `SELECT ${linesOf(list)} EXCEPT SELECT ${linesOf(other)}`
+  return apply
 }
