@@ -18,6 +18,8 @@ export const MAX_COMMIT_BYTES = 10_485_760
 
 /** Keys read plus keys written, in one transaction. */
 export const MAX_COMMIT_KEYS = 20_000
+/** Of all the entities that one commit writes. */
+export const MAX_COMMIT_ENTRIES = 50_000
 /** The longest key, in its longest text form, is about 45,000 characters. */
 export const MAX_KEY_TEXT_LENGTH = 65_536
 /** A cursor holds the text of an index entry, which may be as long as a value. */

@@ -28,7 +28,8 @@ export class SortedSet {
   /** The items from `start` to before `end`, if there is one. The set must not change meanwhile. */
   *between(start: string, end: string | undefined, reverse: boolean): Iterable<string> {
     const last = this.#leaves.length - 1
-    let [index, position] = reverse && end === undefined ? [last, this.#leaves[last]?.length ?? 0] : this.#locate(reverse ? end! : start)
+    let [index, position] =
+      reverse && end === undefined ? [last, this.#leaves[last]?.length ?? 0] : this.#locate(reverse ? end! : start)
     if (reverse) position--
     for (let leaf = this.#leaves[index]; leaf; ) {
       const item = leaf[position]

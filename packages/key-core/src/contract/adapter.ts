@@ -104,7 +104,7 @@ export interface Manifest {
   readonly maxKeyBytes: number
   /** The most that a store may raise its `maxValueBytes` to. */
   readonly maxValueBytes: number
-  /** The most keys in one lookup or batch. An atomic commit may have up to 20,000, with their entries counted. */
+  /** The most keys in one lookup or batch. An atomic commit may have 20,000 checks and writes, and 50,000 entries. */
   readonly maxBatchKeys: number
   /** The most bytes in one batch, unless it has a single entity. */
   readonly maxBatchBytes: number

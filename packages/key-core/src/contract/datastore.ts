@@ -13,6 +13,8 @@ export interface DatastoreFeatures<Data = unknown> {
   allocateIds(namespace: string, kind: string, count: number): Promise<bigint[]>
   /** Keeps its own allocator from choosing these keys. */
   reserveIds(keys: readonly Key[]): Promise<void>
+  /** Whether another client has written each entity since Keytree last gave it its entries, or Keytree never has. */
+  writtenElsewhere(keys: readonly Key[]): Promise<boolean[]>
   /** What a write needs as its `details` to store this entity again as it is; `undefined` if the value says it all. */
   detailsOf(data: Data): string | undefined
 }

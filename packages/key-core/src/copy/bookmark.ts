@@ -18,7 +18,7 @@ export function countIn(bookmark: string): number {
 
 export function writtenIn(bookmark: string, lastGiven: Key): Key {
   try {
-    return readCursor([`load ${countIn(bookmark)} ${lastGiven}`], undefined, bookmark.slice(bookmark.indexOf('.') + 1))
+    return readCursor(`load ${countIn(bookmark)} ${lastGiven}`, undefined, bookmark.slice(bookmark.indexOf('.') + 1))
   } catch {
     throw foreignBookmark()
   }

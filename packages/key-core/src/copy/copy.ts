@@ -1,6 +1,5 @@
 import type { Adapter } from '../contract/adapter.js'
 import { KeytreeError, show } from '../errors.js'
-import { Backend } from '../io/backend.js'
 import { readCursor, writeCursor } from '../io/cursor.js'
 import { batchesOf } from '../io/streams.js'
 import { weigh } from '../io/weight.js'
@@ -9,16 +8,15 @@ import { checkedPartition } from '../key/rules.js'
 import type { AnyKind } from '../kinds/kind.js'
 import { checkOptions } from '../options.js'
 import type { CallOptions } from '../store/api.js'
-import type { Admission } from './admission.js'
 import { countIn, foreignBookmark, writeBookmark, writtenIn } from './bookmark.js'
 import { type Difference, type Sides, shortfalls, surplus } from './differences.js'
 import { type Entity, type OnProblem, type Progress, Tally } from './progress.js'
-import { pagesOf, type Stored } from './source.js'
+import { backendOf, isPool, pagesOf } from './source.js'
 import { type Confirm, checkSyncable, deleteSurplus } from './sync.js'
 import { Target } from './target.js'
 
 interface ProblemOptions extends CallOptions {
-  /** Hears of each entity that is not carried exactly. The result only counts them. */
+  /** Hears of each entity that is not carried. The result only counts them. */
   onProblem?: OnProblem | undefined
 }
 
@@ -36,7 +34,7 @@ interface WritingOptions extends ProblemOptions {
 }
 
 export interface LoadOptions extends WritingOptions {
-  /** Entities of these kinds pass their schemas and constraints, and get their index entries. One that fails is `skipped`. */
+  /** Entities of these kinds pass their schemas, and the functions of their declarations. One that fails is `skipped`. */
   kinds?: readonly AnyKind[] | undefined
 }
 
@@ -60,7 +58,7 @@ const CURSOR = 'copy'
 const LOAD_BATCH = 4000
 
 /**
- * Copies every namespace from one backend to another, with its indexes and its pools of ids. It is no snapshot, and
+ * Copies every namespace from one backend to another, with its pools of ids. It is no snapshot, and
  * deletes only with `sync`. Neither adapter is closed.
  */
 export async function copy(from: Adapter, to: Adapter, options: CopyOptions = {}): Promise<Progress> {
@@ -75,22 +73,24 @@ export async function copy(from: Adapter, to: Adapter, options: CopyOptions = {}
     throw new KeytreeError('INVALID_ARGUMENT', message)
   }
   const tally = new Tally(options.onProblem, resume)
-  const target = new Target(sides.target, tally, options, { source })
-  const start = resume?.cursor === undefined ? undefined : readCursor([CURSOR], undefined, resume.cursor)
+  const target = new Target(sides.target, tally, options, overwrite === true)
+  const start = resume?.cursor === undefined ? undefined : readCursor(CURSOR, undefined, resume.cursor)
   if (start) await checkKept(target, start)
-  const alike = areAlike(from, to)
 
-  if (sync) await deleteSurplus(sides, tally, options.confirm, () => onProgress?.(tally.progress()))
+  await source.reloadCatalog(options)
+  if (sync) await deleteSurplus(sides, target, tally, options.confirm, () => onProgress?.(tally.progress()))
   for await (const { entities, last } of pagesOf(source, start, tally, options, namespaces)) {
-    await target.write(alike ? entities : plain(from, entities, tally), overwrite === true)
+    await target.write(target.prepare(entities))
     // The cursor rests on an entity of the target, so that a target that is emptied meanwhile is found out.
-    if (last && (await target.has(last))) tally.moveCursor(writeCursor(CURSOR, last))
+    if (last && !target.isWaiting && (await target.has(last))) tally.moveCursor(writeCursor(CURSOR, last))
     await onProgress?.(tally.progress())
   }
+  await target.finish()
+  if (target.needsMigration(source)) tally.counts.needsMigration = true
   for await (const { entities } of verify
     ? pagesOf(source, undefined, new Tally(undefined), options, namespaces)
     : []) {
-    await target.verify(alike ? entities : entities.map(bare))
+    await target.verify(entities)
     await onProgress?.(tally.progress())
   }
   for await (const keys of verify && sync ? surplus(sides) : []) {
@@ -100,20 +100,19 @@ export async function copy(from: Adapter, to: Adapter, options: CopyOptions = {}
 }
 
 /**
- * Streams the keys at which two backends differ: first what is missing or different, and then what is extra. Indexes
- * are compared too, and pools of ids are not.
+ * Streams the keys at which two backends differ: first what is missing or different, and then what is extra.
+ * Pools of ids are not compared.
  */
 export async function* diff(from: Adapter, to: Adapter, options: DiffOptions = {}): AsyncIterableIterator<Difference> {
   checkOptions(options, 'diff', ['signal', 'namespaces', 'sync'])
   const sides = sidesOf(from, to, options)
   if (options.sync === true) await checkSyncable(sides)
-  yield* shortfalls(sides, areAlike(from, to))
+  yield* shortfalls(sides)
   for await (const keys of surplus(sides)) for (const key of keys) yield { key, type: 'extra' }
 }
 
 /**
- * Streams all that `copy` would carry, for `load`. Without `onProblem`, an entity that cannot be carried exactly is an
- * error.
+ * Streams all that `copy` would carry, for `load`. Without `onProblem`, an entity that cannot be read is an error.
  */
 export async function* dump(from: Adapter, options: DumpOptions = {}): AsyncIterableIterator<Entity> {
   checkOptions(options, 'dump', ['onProblem', 'signal', 'namespaces'])
@@ -122,7 +121,7 @@ export async function* dump(from: Adapter, options: DumpOptions = {}): AsyncIter
   }
   const tally = new Tally(options.onProblem ?? refuse)
   for await (const { entities } of pagesOf(backendOf(from), undefined, tally, options, checkedNamespaces(options)))
-    yield* plain(from, entities, tally)
+    yield* entities
 }
 
 /** Writes entities, such as those that `dump` gave, as `copy` would have. Their ids are reserved. */
@@ -136,8 +135,7 @@ export async function load(
   if (kinds !== undefined && !Array.isArray(kinds))
     throw new KeytreeError('INVALID_ARGUMENT', `kinds is an array, not ${show(kinds)}.`)
   const tally = new Tally(options.onProblem, resume)
-  const target = new Target(backendOf(to), tally, options, { kinds })
-  const { admission } = target
+  const target = new Target(backendOf(to, kinds), tally, options, options.overwrite === true)
   const done = resume?.cursor === undefined ? 0 : countIn(resume.cursor)
   let count = 0
   for await (const batch of batchesOf(entities, LOAD_BATCH, options, (entity) => weigh(entity?.value), true)) {
@@ -147,48 +145,24 @@ export async function load(
     if (count <= done) continue
     const last = asKey(batch.at(-1)!.key)
     // The batch is emptied, so that its values can be collected while they are written.
-    const mutations = target.prepare(
-      batch
-        .splice(0)
-        .slice(passed)
-        .map((entity) => storedIn(to, entity, tally, admission)),
-    )
-    const written = await target.writeReserving(mutations, options.overwrite === true)
-    if (written && !admission?.isWaiting) tally.moveCursor(writeBookmark(count, last, written))
+    const mutations = target.prepare(batch.splice(0).slice(passed))
+    await target.reserveIds(mutations)
+    await target.write(mutations)
+    const written = mutations.findLast(({ key }) => !isPool(key))?.key
+    if (written && !target.isWaiting && (await target.has(written)))
+      tally.moveCursor(writeBookmark(count, last, written))
     await onProgress?.(tally.progress())
   }
   if (count < done) throw foreignBookmark()
-  await admission?.finish(options.overwrite === true)
+  await target.finish()
   const { cursor: _, ...counts } = tally.counts
-  return counts
+  return { ...counts, ...(target.needsMigration() && { needsMigration: true }) }
 }
 
 async function checkKept(target: Target, written: Key): Promise<void> {
   if (await target.has(written)) return
   const message = `The target has lost ${written}, which the interrupted run wrote. Leave out resume.`
   throw new KeytreeError('INVALID_ARGUMENT', message)
-}
-
-/** Between two backends of one sort, what a value does not show is carried too. */
-function areAlike(from: Adapter, to: Adapter): boolean {
-  return from.extras !== undefined && from.manifest.name === to.manifest.name
-}
-
-/** Keys and values alone. What else the source stores with them is reported. */
-function plain(from: Adapter, entities: readonly Stored[], tally: Tally): Entity[] {
-  for (const { key, data } of entities) if (data !== undefined) tally.reportExtras(key, from.extras?.(key, data) ?? [])
-  return entities.map(bare)
-}
-
-function storedIn(to: Adapter, { key, value, origin }: Entity, tally: Tally, admission: Admission | undefined): Stored {
-  const keepsExtras = origin?.backend === to.manifest.name && to.extras && !admission?.lists(key.kind)
-  if (keepsExtras) return { key, value, data: origin.dataFor(to.manifest) }
-  if (origin) tally.reportExtras(key, origin.extras())
-  return { key, value }
-}
-
-function bare({ key, value }: Entity): Entity {
-  return { key, value }
 }
 
 function sidesOf(from: Adapter, to: Adapter, options: DumpOptions): Sides {
@@ -199,12 +173,4 @@ function checkedNamespaces({ namespaces }: DumpOptions): string[] | undefined {
   if (namespaces === undefined) return undefined
   if (Array.isArray(namespaces)) return namespaces.map((name) => checkedPartition('', '', name).namespace)
   throw new KeytreeError('INVALID_ARGUMENT', "namespaces is a list of names, such as ['', 'acme'].")
-}
-
-function backendOf(adapter: Adapter): Backend {
-  if (typeof adapter?.manifest === 'object') return new Backend(adapter)
-  throw new KeytreeError(
-    'INVALID_ARGUMENT',
-    'A copy is between adapters, such as sqliteAdapter({ path }), and not stores.',
-  )
 }

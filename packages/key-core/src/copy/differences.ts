@@ -1,13 +1,11 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import { isListEntry, isStamp } from '../indexes/entries.js'
 import type { Backend } from '../io/backend.js'
-import { aroundBookkeeping } from '../io/ranges.js'
 import type { Call } from '../io/call.js'
 import { keyPages } from '../io/pages.js'
-import { wholeRange } from '../io/ranges.js'
+import { aroundBookkeeping, wholeRange } from '../io/ranges.js'
 import type { Key } from '../key/key.js'
 import { Tally } from './progress.js'
-import { isCarried, pagesOf } from './source.js'
+import { isPool, pagesOf } from './source.js'
 import { Target } from './target.js'
 
 export interface Difference {
@@ -28,19 +26,18 @@ export interface Sides {
   readonly call: Call
 }
 
-/** What the source has and the target has not, or not the same. With `exact`, what a value does not show counts too. */
-export async function* shortfalls(sides: Sides, exact: boolean): AsyncIterable<Difference> {
+/** What the source has and the target has not, or not the same. */
+export async function* shortfalls(sides: Sides): AsyncIterable<Difference> {
   const { source, namespaces, call } = sides
   const troubled: Key[] = []
   const tally = new Tally(({ key }) => troubled.push(key))
   const target = new Target(sides.target, tally, call)
   for await (const { entities } of pagesOf(source, undefined, tally, call, namespaces)) {
-    const compared = entities.filter(({ key }) => isCompared(key))
-    for (const [key, state] of await target.statesOf(exact ? compared : compared.map(({ data: _, ...rest }) => rest))) {
+    for (const [key, state] of await target.statesOf(entities)) {
       if (state !== 'same') yield { key, type: state === 'absent' ? 'missing' : 'different' }
     }
     // What the source cannot read, or the target cannot hold, is not the same in the two.
-    const keys = troubled.splice(0).filter(isCompared)
+    const keys = troubled.splice(0).filter((key) => !isPool(key))
     const found = await existence(sides.target, keys, call)
     for (const [i, key] of keys.entries()) yield { key, type: found[i] ? 'different' : 'missing' }
   }
@@ -49,8 +46,7 @@ export async function* shortfalls(sides: Sides, exact: boolean): AsyncIterable<D
 /** The keys that only the target has, some at a time. The source is asked for each, so no order is relied on. */
 export async function* surplus({ source, target, namespaces, call }: Sides): AsyncIterable<Key[]> {
   for (const namespace of await namesIn(target, namespaces, call)) {
-    for await (const page of keyPages(target, [wholeRange(namespace)], Infinity, call)) {
-      const keys = page.filter((key) => isCompared(key) && !(source.manifest.nativeIndexes && isListEntry(key)))
+    for await (const keys of keyPages(target, aroundBookkeeping(wholeRange(namespace)), Infinity, call)) {
       const found = await existence(source, keys, call)
       yield keys.filter((_, i) => !found[i])
     }
@@ -71,11 +67,6 @@ export async function isEmpty(
 
 async function namesIn(backend: Backend, given: readonly string[] | undefined, call: Call): Promise<string[]> {
   return [...new Set(given ?? (await backend.query((adapter) => adapter.namespaces(), call)))].sort(compareUtf8)
-}
-
-/** A stamp only makes transactions meet, and says nothing of the data. */
-function isCompared(key: Key): boolean {
-  return isCarried(key) && !isStamp(key)
 }
 
 /** A key that is too long for a backend is not in it, and must not be sent to it. */

@@ -1,25 +1,21 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { KeyedRow } from '../contract/adapter.js'
-import { messageOf } from '../errors.js'
+import { Catalog } from '../catalog/catalog.js'
+import type { Adapter } from '../contract/adapter.js'
+import type { KeyedRow, Row } from '../contract/rows.js'
+import { KeytreeError, messageOf } from '../errors.js'
 import { poolName } from '../ids/allocator.js'
 import { Pool, poolKey, poolsHeader } from '../ids/pool.js'
-import { isRecord } from '../indexes/records.js'
-import type { Backend } from '../io/backend.js'
-import { BOOKKEEPING, bookkeepingKey } from '../toolkit/bookkeeping.js'
+import { Backend } from '../io/backend.js'
 import type { Call } from '../io/call.js'
 import { rowPages } from '../io/pages.js'
-import { after, wholeRange } from '../io/ranges.js'
+import { after, aroundBookkeeping, wholeRange } from '../io/ranges.js'
 import type { Key } from '../key/key.js'
-import { isGuard } from '../transactions/guards.js'
+import type { AnyKind } from '../kinds/kind.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import type { Entity, Tally } from './progress.js'
 
-export interface Stored extends Entity {
-  /** As the source holds it. */
-  readonly data?: unknown
-}
-
 export interface Page {
-  readonly entities: Stored[]
+  readonly entities: Entity[]
   /** The last key that has been read; `undefined` for a page of pools. */
   readonly last: Key | undefined
 }
@@ -35,10 +31,13 @@ export async function* pagesOf(
   call: Call,
   namespaces: readonly string[] | undefined,
 ): AsyncIterable<Page> {
-  function decoded(rows: readonly KeyedRow[]): Stored[] {
-    return rows.flatMap(({ key, data }) => {
+  function decoded(rows: readonly KeyedRow[]): Entity[] {
+    return rows.flatMap((row) => {
+      const { key } = row
       try {
-        return [{ key, data, value: source.adapter.decode(data) }]
+        const value = source.adapter.decode(row.data)
+        const details = isPool(key) ? undefined : detailsOf(source.adapter, row)
+        return [details === undefined ? { key, value } : { key, value, details }]
       } catch (error) {
         tally.report(key, 'skipped', `Its value cannot be read: ${messageOf(error)}`)
         return []
@@ -58,29 +57,32 @@ export async function* pagesOf(
     const whole = wholeRange(namespace)
     // Pools go first, in case the copy stops; and last, for the ids that were leased while it ran.
     yield* pools(namespace)
-    for await (const rows of rowPages(
-      source,
-      [start?.namespace === namespace ? after(whole, start)! : whole],
-      Infinity,
-      call,
-    )) {
-      const entities = decoded(rows.filter(({ key }) => isCarried(key)))
-      yield { entities: source.adapter.ids ? [...reservations(rows), ...entities] : entities, last: rows.at(-1)!.key }
+    const ranges = aroundBookkeeping(start?.namespace === namespace ? after(whole, start)! : whole)
+    for await (const rows of rowPages(source, ranges, Infinity, call)) {
+      const entities = decoded(rows)
+      yield {
+        entities: source.adapter.datastore ? [...reservations(rows), ...entities] : entities,
+        last: rows.at(-1)!.key,
+      }
     }
     yield* pools(namespace)
   }
 }
 
-/** Whether the entity is carried as it is. Pools are merged instead, and the rest belong to their own backend. */
-export function isCarried(key: Key): boolean {
-  if (key.kind !== BOOKKEEPING) return true
-  const { namespace } = key
-  return (
-    !key.equals(bookkeepingKey(namespace, 'format')) &&
-    !isGuard(key) &&
-    !isRecord(key) &&
-    !poolsHeader(namespace).isAncestorOf(key)
+export function backendOf(adapter: Adapter, kinds: readonly AnyKind[] = []): Backend {
+  if (typeof adapter?.manifest === 'object') return new Backend(adapter, new Catalog(kinds))
+  throw new KeytreeError(
+    'INVALID_ARGUMENT',
+    'A copy is between adapters, such as sqliteAdapter({ path }), and not stores.',
   )
+}
+
+export function detailsOf({ datastore }: Adapter, row: Row): string | undefined {
+  return datastore ? datastore.detailsOf(row.data) : row.details
+}
+
+export function isPool(key: Key): boolean {
+  return key.kind === BOOKKEEPING && key.stringId !== undefined && poolsHeader(key.namespace).equals(key.parent)
 }
 
 /** Pools that reserve the ids in these keys, which another allocator may have chosen. */

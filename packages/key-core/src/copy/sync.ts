@@ -1,9 +1,7 @@
 import { KeytreeError, show } from '../errors.js'
-import { markUnbuilt } from '../indexes/records.js'
-import { inParallel } from '../io/batching.js'
-import { internals } from '../key/key.js'
 import { isEmpty, type Sides, surplus } from './differences.js'
 import type { Tally } from './progress.js'
+import type { Target } from './target.js'
 
 export type Confirm = (deletions: number) => boolean | Promise<boolean>
 
@@ -22,22 +20,20 @@ export async function checkSyncable({ source, target, namespaces, call }: Sides)
 /** Deletes what only the target has, but never more entities than were confirmed. */
 export async function deleteSurplus(
   sides: Sides,
+  target: Target,
   tally: Tally,
   confirm: Confirm | undefined,
   onPage: () => unknown,
 ): Promise<void> {
-  const { target, call } = sides
   await checkSyncable(sides)
   tally.counts.deleted = 0
-  const allowed = confirm ? await confirmed(sides, confirm) : Infinity
+  let allowed = confirm ? await confirmed(sides, confirm) : Infinity
   for await (const keys of allowed > 0 ? surplus(sides) : []) {
-    for (const key of keys.splice(allowed - tally.counts.deleted)) {
+    for (const key of keys.splice(allowed)) {
       tally.report(key, 'different', 'Only the target has it. It was kept, as fewer deletions were confirmed.')
     }
-    const deletions = keys.map((key) => ({ key, data: undefined, size: internals.size(key) }))
-    if (await markUnbuilt(target, keys, call)) tally.counts.needsMigration = true
-    await inParallel(target.batches(deletions), (batch) => target.write(batch, call))
-    tally.counts.deleted += keys.length
+    allowed -= keys.length
+    await target.delete(keys)
     await onPage()
   }
 }

@@ -1,4 +1,4 @@
-import type { Entry } from '../io/catalog.js'
+import type { Entry } from '../io/serializer.js'
 import type { Key } from '../key/key.js'
 import type { Range } from '../queries/api.js'
 

@@ -2,9 +2,10 @@ import { bigintOf } from '../bytes/int64.js'
 import { hasCode, KeytreeError, messageOf } from '../errors.js'
 import type { Backend } from '../io/backend.js'
 import { groupedBy, inParallel, split } from '../io/batching.js'
+import { changeOwn } from '../io/bookkeeping.js'
 import { abortable, type Call, checkSignal, DETACHED } from '../io/call.js'
-import { backOff, DEFAULT_ATTEMPTS } from '../io/waiting.js'
 import { type Key, withId } from '../key/key.js'
+import type { Value } from '../values/value.js'
 import { Pool, poolKey } from './pool.js'
 import { SEQUENCES } from './sequences.js'
 
@@ -45,7 +46,7 @@ export class IdAllocator {
       this.#latest = lease && { kind: key.kind, namespace: key.namespace, lease }
     }
     const lease = this.#latest?.lease
-    return lease?.waiting === 0 && lease.ids.length > 0 && !this.#backend.adapter.ids
+    return lease?.waiting === 0 && lease.ids.length > 0 && !this.#backend.adapter.datastore
       ? withId(key, bigintOf(lease.ids.pop()!))
       : undefined
   }
@@ -55,7 +56,7 @@ export class IdAllocator {
     checkSignal(call)
     const ids = await abortable(this.#take(key, count), call)
     const keys = ids.map((id) => withId(key, id))
-    if (this.#backend.adapter.ids) await this.#announce(keys, call)
+    if (this.#backend.adapter.datastore) await this.#announce(keys, call)
     return keys
   }
 
@@ -106,12 +107,12 @@ export class IdAllocator {
 
   /** Keeps a backend's own allocator, which other applications use, away from these keys. */
   async reserveNatively(keys: readonly Key[], call: Call): Promise<void> {
-    const { ids } = this.#backend.adapter
-    if (!ids) return
+    const { datastore } = this.#backend.adapter
+    if (!datastore) return
     // It never chooses other ids than these, and may refuse to hear of them.
     const possible = keys.filter(({ integerId = 0n }) => integerId > 0n && integerId < SEQUENCES.scattered.first)
     const batches = split(possible, this.#backend.manifest.maxBatchKeys)
-    await inParallel(batches, (batch) => this.#backend.query(() => ids.reserve(batch), call))
+    await inParallel(batches, (batch) => this.#backend.query(() => datastore.reserveIds(batch), call))
   }
 
   /** The backend's allocator knows of the root keys that it chose, and must be told of the rest. */
@@ -135,11 +136,11 @@ export class IdAllocator {
 
   async #leaseBlock(key: Key, count: number): Promise<number[]> {
     const { adapter, manifest } = this.#backend
-    const native = this.#policy === 'scattered' ? adapter.ids : undefined
+    const native = this.#policy === 'scattered' ? adapter.datastore : undefined
     const offered: bigint[] = []
     for (let left = count; native && left > 0; left -= manifest.maxBatchKeys) {
       const size = Math.min(left, manifest.maxBatchKeys)
-      offered.push(...(await this.#backend.query(() => native.allocate(key.namespace, key.kind, size), DETACHED)))
+      offered.push(...(await this.#backend.query(() => native.allocateIds(key.namespace, key.kind, size), DETACHED)))
     }
     return this.#changePool(poolKey(key), (pool) => {
       const adopted = pool.adopt(offered)
@@ -148,27 +149,13 @@ export class IdAllocator {
   }
 
   async #changePool<Result>(key: Key, change: (pool: Pool) => Result): Promise<Result> {
-    const backend = this.#backend
-    for (let attempt = 1; attempt <= DEFAULT_ATTEMPTS; attempt++) {
-      const [row] = await backend.query((adapter) => adapter.read([key]), DETACHED)
-      let pool: Pool
-      try {
-        pool = new Pool(row && backend.adapter.decode(row.data))
-      } catch (cause) {
-        throw new KeytreeError('CORRUPT_DATA', `The id pool at ${key} cannot be read: ${messageOf(cause)}`, { cause })
-      }
-      const result = change(pool)
-      const write = { key, data: backend.adapter.encode(pool.toValue()), size: 0 }
-      try {
-        if (await backend.commit([{ key, expected: row?.version ?? false }], [write], DETACHED)) return result
-      } catch (error) {
-        if (!hasCode(error, 'OUTCOME_UNKNOWN')) throw error
-        // At worst some ids are lost, and the caller's own write has not begun.
-        throw new KeytreeError('UNAVAILABLE', `The id pool of ${key.id} did not answer. Try again.`, { cause: error })
-      }
-      await backOff(attempt, DETACHED)
-    }
-    throw new KeytreeError('CONFLICT', `Too many processes are changing the id pool of ${key.id}. Try again.`)
+    let result: Result
+    await changeOwn(this.#backend, key, `the id pool of ${key.id}`, (stored) => {
+      const pool = poolAt(key, stored)
+      result = change(pool)
+      return pool.toValue()
+    })
+    return result!
   }
 
   #inTurn<Result>(key: Key, work: (lease: Lease) => Promise<Result>): Promise<Result> {
@@ -197,6 +184,14 @@ export class IdAllocator {
     lease = { ids: [], blockSize: 1, turn: Promise.resolve(), waiting: 0 }
     this.#leases.set(name, lease)
     return lease
+  }
+}
+
+function poolAt(key: Key, stored: Value | undefined): Pool {
+  try {
+    return new Pool(stored)
+  } catch (cause) {
+    throw new KeytreeError('CORRUPT_DATA', `The id pool at ${key} cannot be read: ${messageOf(cause)}`, { cause })
   }
 }
 

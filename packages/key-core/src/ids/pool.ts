@@ -1,5 +1,5 @@
-import { bookkeepingKey } from '../toolkit/bookkeeping.js'
 import type { Key } from '../key/key.js'
+import { bookkeepingKey } from '../toolkit/bookkeeping.js'
 import type { Value } from '../values/value.js'
 import { SEQUENCES, type Sequence, type SequenceName, sequenceOf } from './sequences.js'
 import { covering, type Span, spanAt, spansFromText, spansToText } from './spans.js'

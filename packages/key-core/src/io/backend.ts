@@ -1,31 +1,26 @@
-import type {
-  Adapter,
-  Check,
-  IndexRow,
-  KeyRange,
-  Manifest,
-  RangeCheck,
-  Row,
-  Scanned,
-  Siblings,
-} from '../contract/adapter.js'
+import type { Catalog } from '../catalog/catalog.js'
+import { CATALOG_KEY, parsedCatalog, type StoredCatalog } from '../catalog/stored.js'
+import { type Adapter, ANY_CATALOG, type Manifest } from '../contract/adapter.js'
+import type { Commit, Refusal } from '../contract/commits.js'
 import type { Selection } from '../contract/datastore.js'
+import type { IndexRow, KeyRange, Row, Scanned } from '../contract/rows.js'
 import { hasCode, KeytreeError, messageOf, printable } from '../errors.js'
 import type { Key } from '../key/key.js'
+import { isStaleCatalog } from '../toolkit/refusals.js'
+import type { Value } from '../values/value.js'
 import { inParallel, joined, split } from './batching.js'
 import { abortable, type Call, checkSignal, DETACHED } from './call.js'
 import { closedError, isWorthIsolating, unknownOutcome } from './failures.js'
 import { Failure, Merger } from './merging.js'
-import type { Mutation } from './mutation.js'
-import type { Reader, Stream } from './reader.js'
-import { backOff, DEFAULT_ATTEMPTS, sleep } from './waiting.js'
-import { PAGE_BYTES, Pace } from './weight.js'
+import { type EntryRange, type Reader, RulesChanged, type Stream } from './reader.js'
+import { AGAIN, retrying } from './retry.js'
+import { sleep } from './waiting.js'
+import { PAGE_BYTES } from './weight.js'
 
-type LookUp<Answer> = (adapter: Adapter, keys: readonly Key[]) => Promise<Answer[]>
-const READ: LookUp<Row | undefined> = (adapter, keys) => adapter.read(keys)
-const EXISTS: LookUp<boolean> = (adapter, keys) => adapter.exists(keys)
-
-const MAX_PACES = 1000
+type Request<T> = (adapter: Adapter, catalog: number) => Promise<T>
+type LookUp<Answer> = (keys: readonly Key[]) => Request<Answer[]>
+const READ: LookUp<Row | undefined> = (keys) => (adapter, catalog) => adapter.get(keys, { catalog })
+const EXISTS: LookUp<boolean> = (keys) => (adapter, catalog) => adapter.exists(keys, { catalog })
 
 /** Lookups of this size are merged with the others of their tick. */
 function isSmall(keys: readonly Key[]): boolean {
@@ -36,23 +31,29 @@ function warn(message: string): void {
   console.warn(`Keytree: ${message}`)
 }
 
-/** The only caller of an adapter's I/O. It adds merging, signals, coded errors, the repeat after a deadlock, and closing. */
+/**
+ * The only caller of an adapter's I/O. It adds the catalog's version, merging, signals, coded errors, the repeat after a
+ * deadlock, and closing.
+ */
 export class Backend implements Reader {
   readonly inTransaction = false
   readonly adapter: Adapter
   readonly manifest: Manifest
+  readonly catalog: Catalog
   readonly #reads = new Merger<Key, Row | undefined>((keys) => this.#lookUpEach(keys, READ))
   readonly #checks = new Merger<Key, boolean>((keys) => this.#lookUpEach(keys, EXISTS))
-  readonly #paces = new Map<string | undefined, Pace>()
+  readonly #loads = new Merger<never, never>(() => this.#loadCatalog().then(() => []))
   readonly #onWarning: (message: string) => void
   readonly #warned = new Set<string>()
+  #hasCatalog = false
   #underWay = 0
   #closed = false
 
-  constructor(adapter: Adapter, onWarning: (message: string) => void = warn) {
+  constructor(adapter: Adapter, catalog: Catalog, onWarning: (message: string) => void = warn) {
     this.#onWarning = onWarning
     this.adapter = adapter
     this.manifest = adapter.manifest
+    this.catalog = catalog
   }
 
   read(keys: readonly Key[], call: Call): Promise<(Row | undefined)[]> {
@@ -63,66 +64,76 @@ export class Backend implements Reader {
     return isSmall(keys) ? abortable(this.#checks.add(keys), call) : this.#lookUp(keys, EXISTS, call)
   }
 
-  async scan(range: KeyRange, limit: number, call: Call): Promise<Scanned> {
-    const shortcuts = this.adapter.shortcuts?.(this.adapter)
-    if (shortcuts?.scanBytes) return this.query(() => shortcuts.scanBytes!(range, limit, PAGE_BYTES), call)
-    const pace = this.#paces.get(range.kind) ?? new Pace()
-    if (this.#paces.set(range.kind, pace).size > MAX_PACES) this.#paces.clear()
-    const size = Math.min(limit, pace.rows)
-    const rows = await this.query((adapter) => adapter.scan(range, size), call)
-    pace.note(rows)
-    return { rows, more: rows.length === size }
+  existsAt(now: number, keys: readonly Key[], call: Call): Promise<boolean[]> {
+    return this.#lookUp(keys, (part) => (adapter, catalog) => adapter.exists(part, { catalog, now }), call)
+  }
+
+  scan(range: KeyRange, limit: number, call: Call): Promise<Scanned> {
+    return this.query((adapter, catalog) => adapter.scan(range, { catalog, limit, maxBytes: PAGE_BYTES }), call)
   }
 
   scanKeys(range: KeyRange, limit: number, call: Call): Promise<Key[]> {
-    return this.query((adapter) => adapter.scanKeys(range, limit), call)
+    return this.query((adapter, catalog) => adapter.scanKeys(range, { catalog, limit }), call)
   }
 
-  scanIndex(range: KeyRange, limit: number, likely: Siblings | undefined, call: Call): Promise<IndexRow[]> | undefined {
-    const shortcuts = this.adapter.shortcuts?.(this.adapter)
-    return shortcuts?.scanIndex && this.query(() => shortcuts.scanIndex!(range, limit, likely), call)
+  scanIndex(range: EntryRange, limit: number, values: boolean, call: Call): Promise<Scanned<IndexRow>> {
+    return this.query(
+      (adapter, catalog) => adapter.scanIndex(current(range), { catalog, limit, maxBytes: PAGE_BYTES, values }),
+      call,
+    )
   }
 
-  count(range: KeyRange, limit: number, call: Call): Promise<number> {
-    return this.query((adapter) => adapter.count(range, limit), call)
+  count(range: KeyRange | EntryRange, limit: number, call: Call): Promise<number> {
+    return this.query((adapter, catalog) => adapter.count(current(range), { catalog, limit }), call)
   }
 
   select(selection: Selection): Stream[] | undefined {
-    return this.adapter
-      .shortcuts?.(this.adapter)
-      ?.select?.(selection)
-      ?.map((stream) => (cursor, limit, call) => this.query(() => stream(cursor, limit), call))
+    return this.adapter.datastore
+      ?.select(selection)
+      ?.map((stream) => (cursor, limit, call) => this.query((_, catalog) => stream(cursor, { catalog, limit }), call))
   }
 
-  /** Any other request that changes nothing. */
-  query<T>(request: (adapter: Adapter) => Promise<T>, call: Call): Promise<T> {
-    return this.#send(request, call, undefined)
+  /** Any other request that changes nothing. It is repeated under a newer catalog, if the backend asks for one. */
+  query<T>(request: Request<T>, call: Call): Promise<T> {
+    return this.#send(() => request(this.adapter, this.catalog.version), call, undefined)
   }
 
-  /** Cuts writes into batches that the adapter takes. */
-  batches(mutations: readonly Mutation[]): Mutation[][] {
-    return split(mutations, this.manifest.maxBatchKeys, this.manifest.maxBatchBytes, (mutation) => mutation.size)
+  /** Gives `'stale'`, once it has read the catalog again, if the commit's is too old. */
+  commit(commit: Commit, call: Call): Promise<'ok' | 'stale' | Refusal> {
+    const written = (commit.writes[0] ?? commit.backfills[0])?.key
+    const isOutdated = () => commit.catalog < this.catalog.stored.fence
+    return this.#send<'ok' | 'stale' | Refusal>(
+      () => (isOutdated() ? Promise.resolve('stale') : this.adapter.commit(commit)),
+      call,
+      written,
+    )
   }
 
-  write(batch: readonly Mutation[], call: Call): Promise<void> {
-    return this.#send((adapter) => adapter.write(batch), call, batch[0]!.key)
+  /** It is a promise until the catalog has been read. The first write to a store makes one with no fence, so it is looked for. */
+  catalogLoaded(call: Call): Promise<void> | undefined {
+    return this.#hasCatalog ? undefined : this.reloadCatalog(call)
   }
 
-  commit(checks: readonly Check[], writes: readonly Mutation[], call: Call): Promise<boolean> {
-    return this.#send((adapter) => adapter.commit(checks, writes), call, writes[0]?.key)
+  async reloadCatalog(call: Call): Promise<void> {
+    await abortable(this.#loads.add([]), call)
   }
 
-  /** `undefined` if the adapter cannot check ranges inside a commit. */
-  commitRanges(
-    checks: readonly Check[],
-    writes: readonly Mutation[],
-    ranges: readonly RangeCheck[],
-    guards: readonly Key[],
-    call: Call,
-  ): Promise<boolean> | undefined {
-    const shortcuts = this.adapter.shortcuts?.(this.adapter)
-    if (!shortcuts?.commitRanges) return undefined
-    return this.#send(() => shortcuts.commitRanges!(checks, writes, ranges, guards), call, writes[0]?.key)
+  /** Takes on a catalog that has been read or written, unless a later one has overtaken it. */
+  adoptCatalog(stored: StoredCatalog): void {
+    if (stored.version > this.catalog.version) this.catalog.replace(stored)
+    // Where other programs write, a store may have entities and never a catalog.
+    this.#hasCatalog ||= stored.version > 0 || this.manifest.hasOtherWriters === true
+  }
+
+  /** The value of one of the store's own entities. */
+  decodeOwn(key: Key, { data }: Row): Value {
+    try {
+      return this.adapter.decode(data)
+    } catch (cause) {
+      throw new KeytreeError('CORRUPT_DATA', `The store's own entity ${key} cannot be read: ${messageOf(cause)}`, {
+        cause,
+      })
+    }
   }
 
   warnOnce(topic: string, message: string): void {
@@ -137,8 +148,10 @@ export class Backend implements Reader {
 
   /** Makes `close` wait for work that also spends time away from the adapter, as in a back-off. */
   during<T>(work: Promise<T>): Promise<T> {
+    const end = () => this.#underWay--
     this.#underWay++
-    return work.finally(() => this.#underWay--)
+    work.then(end, end)
+    return work
   }
 
   async close(): Promise<void> {
@@ -149,9 +162,14 @@ export class Backend implements Reader {
     await this.adapter.close()
   }
 
+  async #loadCatalog(): Promise<void> {
+    const [row] = await this.query((adapter) => adapter.get([CATALOG_KEY], { catalog: ANY_CATALOG }), DETACHED)
+    this.adoptCatalog(parsedCatalog(row && this.decodeOwn(CATALOG_KEY, row)))
+  }
+
   /** For callers who know nothing of each other, so that a key which the backend refuses fails its own alone. */
   #lookUpEach<Answer>(keys: readonly Key[], request: LookUp<Answer>): Promise<(Answer | Failure)[]> {
-    if (keys.length === 1) return this.query((adapter) => request(adapter, keys), DETACHED)
+    if (keys.length === 1) return this.query(request(keys), DETACHED)
     const started = performance.now()
     return this.#lookUp(keys, request, DETACHED).catch((error: unknown) => {
       if (!isWorthIsolating(error, started)) throw error
@@ -168,38 +186,50 @@ export class Backend implements Reader {
   }
 
   #lookUp<Answer>(keys: readonly Key[], request: LookUp<Answer>, call: Call): Promise<Answer[]> {
-    const ask = (part: readonly Key[]) => this.query((adapter) => request(adapter, part), call)
+    const ask = (part: readonly Key[]) => this.query(request(part), call)
     if (keys.length > 0 && keys.length <= this.manifest.maxBatchKeys) return ask(keys)
     return inParallel(split(keys, this.manifest.maxBatchKeys), ask).then(joined)
   }
 
-  async #send<T>(request: (adapter: Adapter) => Promise<T>, call: Call, written: Key | undefined): Promise<T> {
+  async #send<T>(request: () => Promise<T>, call: Call, written: Key | undefined): Promise<T> {
     if (this.#closed) throw closedError()
+    let failure: unknown
+    const attempt = async (): Promise<T | typeof AGAIN> => {
+      checkSignal(call)
+      const { version } = this.catalog
+      try {
+        return await abortable(request(), call, () => written)
+      } catch (error) {
+        failure = error
+        if (hasCode(error, 'CONFLICT')) return AGAIN
+        if (!isStaleCatalog(error)) throw this.#coded(error, written)
+        await this.reloadCatalog(call)
+        if (this.catalog.version > version) return attempt()
+        const message =
+          'The catalog of the store is older than the rest of it. Restore all of the store from one backup.'
+        throw new KeytreeError('CORRUPT_DATA', message)
+      }
+    }
     this.#underWay++
     try {
-      for (let attempt = 1; ; attempt++) {
-        checkSignal(call)
-        try {
-          const answer = request(this.adapter)
-          if (written) call.requests?.push(answer)
-          return await (call.signal ? abortable(answer, call, () => written) : answer)
-        } catch (error) {
-          if (!hasCode(error, 'CONFLICT') || attempt === DEFAULT_ATTEMPTS) throw this.#coded(error, written)
-        }
-        await backOff(attempt, call)
-      }
+      return await retrying(attempt, () => failure, call.attempts === undefined ? call : { signal: call.signal })
     } finally {
       this.#underWay--
       if (this.adapter.warnings?.size) for (const message of this.adapter.warnings) this.warnOnce(message, message)
     }
   }
 
-  #coded(error: unknown, written: Key | undefined): KeytreeError {
+  #coded(error: unknown, written: Key | undefined): unknown {
     const coded = error instanceof KeytreeError
-    if (coded && error.code !== 'OUTCOME_UNKNOWN') return error
+    if (error instanceof RulesChanged || (coded && error.code !== 'OUTCOME_UNKNOWN')) return error
     const reason = coded ? error.message : `${this.manifest.name} failed: ${messageOf(error)}.`
     const cause = coded ? error.cause : error
     if (!written) return new KeytreeError('UNAVAILABLE', reason, { cause })
     return unknownOutcome(reason, written, cause)
   }
+}
+
+function current<Range extends KeyRange | EntryRange>(range: Range): Range {
+  if ('rules' in range && range.rules?.isCurrent === false) throw new RulesChanged()
+  return range
 }

@@ -6,8 +6,6 @@ export interface Call {
   readonly signal?: AbortSignal | undefined
   /** How often the call's callback may run. */
   readonly attempts?: number | undefined
-  /** Collects the writes that are sent for the call, which may outlast it if it is aborted. */
-  readonly requests?: Promise<unknown>[]
   readonly trace?: Trace | undefined
 }
 

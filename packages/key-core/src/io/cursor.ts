@@ -25,9 +25,9 @@ export function writeCursor(range: string, last: Key, side: Side = AFTER): strin
   return sealed(range, last.pack(), side)
 }
 
-/** `ranges` has each description that it may have been made with. With no `namespace`, the key may be in any. */
-export function readCursor(ranges: readonly string[], namespace: string | undefined, cursor: unknown): Key {
-  const position = positionIn(ranges, cursor)
+/** With no `namespace`, the key may be in any. */
+export function readCursor(range: string, namespace: string | undefined, cursor: unknown): Key {
+  const position = positionIn(range, cursor)
   try {
     const last = Key.unpack(position)
     if (last.isComplete && last.namespace === (namespace ?? last.namespace)) return last
@@ -37,12 +37,12 @@ export function readCursor(ranges: readonly string[], namespace: string | undefi
   throw foreignCursor()
 }
 
-export function writeTextCursor(range: string, last: string, side: Side): string {
+export function writeTextCursor(range: string, last: string, side: Side = AFTER): string {
   return sealed(range, utf8Of(last, positions), side)
 }
 
-export function readTextCursor(ranges: readonly string[], cursor: unknown): string {
-  return new TextDecoder().decode(positionIn(ranges, cursor))
+export function readTextCursor(range: string, cursor: unknown): string {
+  return new TextDecoder().decode(positionIn(range, cursor))
 }
 
 /** It does not check the cursor. */
@@ -59,8 +59,7 @@ export function foreignCursor(): KeytreeError {
 function sealed(range: string, position: Uint8Array, { isBackward, isInclusive }: Side): string {
   const bytes = cursors.reset().reserve(HEADER + position.length)
   bytes[0] = 1 + Number(isBackward) + 2 * Number(isInclusive)
-  // A cursor for the next page is as release 1 wrote it, whose checksum leaves the first byte out.
-  const sum = checksum(utf8Of(bytes[0] === 1 ? range : bytes[0] + range, descriptions), position)
+  const sum = checksum(utf8Of(bytes[0] + range, descriptions), position)
   for (let i = 1; i < HEADER; i++) bytes[i] = sum >>> (32 - 8 * i)
   bytes.set(position, HEADER)
   return toBase64Url(bytes, HEADER + position.length)
@@ -72,9 +71,9 @@ function utf8Of(text: string, out: ByteWriter): Uint8Array {
   return out.bytes.subarray(0, out.length)
 }
 
-function positionIn(ranges: readonly string[], cursor: unknown): Uint8Array {
+function positionIn(range: string, cursor: unknown): Uint8Array {
   const position =
     typeof cursor === 'string' && cursor.length <= MAX_CURSOR_LENGTH && fromBase64(cursor)?.subarray(HEADER)
-  if (position && ranges.some((range) => sealed(range, position, sideOf(cursor)) === cursor)) return position
+  if (position && sealed(range, position, sideOf(cursor)) === cursor) return position
   throw foreignCursor()
 }

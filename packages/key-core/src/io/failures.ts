@@ -4,7 +4,7 @@ import type { Key } from '../key/key.js'
 // How a failure is put to each of the callers whom it concerns.
 
 /** A request that failed sooner than this, in milliseconds, was refused. A slower one met a backend in trouble. */
-const QUICK = 1000
+export const QUICK = 1000
 
 export function closedError(): KeytreeError {
   return new KeytreeError('CLOSED', 'The store is closed. Make a new one with createStore.')

@@ -1,8 +1,8 @@
-import type { KeyedRow } from '../contract/adapter.js'
+import type { IndexRow, KeyedRow, Scanned } from '../contract/rows.js'
 import type { Key } from '../key/key.js'
 import type { Call } from './call.js'
-import { after, type ScanRange } from './ranges.js'
-import type { Reader } from './reader.js'
+import { after, afterName, type ScanRange } from './ranges.js'
+import type { EntryRange, Reader } from './reader.js'
 import { nextTick } from './waiting.js'
 
 // Pages start small, for a caller who stops early, and grow to a bound, for constant memory.
@@ -10,7 +10,7 @@ const FIRST_PAGE = 128
 const MAX_ROWS = 512
 const MAX_KEYS = 4096
 /** Scans that are read side by side share the bound, though each keeps enough to be worth a request. */
-const LEAST_KEYS = 32
+const LEAST_SHARE = 32
 
 /** `expected` only sizes the first request. */
 export function rowPages(
@@ -21,7 +21,7 @@ export function rowPages(
   expected: number = limit,
 ): AsyncIterable<KeyedRow[]> {
   const fetch = (range: ScanRange, size: number) => reader.scan(range, size, call)
-  return pages(ranges, limit, expected, MAX_ROWS, fetch, (row) => row.key, false)
+  return pages(ranges, limit, expected, MAX_ROWS, fetch, (range, row) => after(range, row.key), false)
 }
 
 export function keyPages(
@@ -30,38 +30,45 @@ export function keyPages(
   limit: number,
   call: Call,
   expected: number = limit,
-  sideBySide = 1,
 ): AsyncIterable<Key[]> {
-  const most = Math.max(LEAST_KEYS, Math.floor(MAX_KEYS / sideBySide))
   const fetch = (range: ScanRange, size: number) =>
     reader.scanKeys(range, size, call).then((rows) => ({ rows, more: rows.length === size }))
-  return pages(ranges, limit, expected, most, fetch, (key) => key, !reader.inTransaction)
+  return pages(ranges, limit, expected, MAX_KEYS, fetch, after, !reader.inTransaction)
 }
 
-interface Fetched<Item> {
-  readonly rows: Item[]
-  readonly more: boolean
+/** `sideBySide` is how many such scans are read at once. */
+export function entryPages(
+  reader: Reader,
+  range: EntryRange,
+  values: boolean,
+  call: Call,
+  expected: number = Infinity,
+  sideBySide = 1,
+): AsyncIterable<IndexRow[]> {
+  const most = Math.max(LEAST_SHARE, Math.floor((values ? MAX_ROWS : MAX_KEYS) / sideBySide))
+  const fetch = (rest: EntryRange, size: number) => reader.scanIndex(rest, size, values, call)
+  return pages([range], Infinity, expected, most, fetch, (rest, { name }) => afterName(rest, name), false)
 }
 
-async function* pages<Item>(
-  ranges: readonly ScanRange[],
+async function* pages<Range, Item>(
+  ranges: readonly Range[],
   limit: number,
   expected: number,
   maxSize: number,
-  fetch: (range: ScanRange, size: number) => Promise<Fetched<Item>>,
-  keyOf: (item: Item) => Key,
+  fetch: (range: Range, size: number) => Promise<Scanned<Item>>,
+  past: (range: Range, last: Item) => Range | undefined,
   readAhead: boolean,
 ): AsyncIterable<Item[]> {
   let left = limit
   let size = Math.min(expected === Infinity ? FIRST_PAGE : expected, maxSize)
-  let ahead: Promise<Fetched<Item>> | undefined
+  let ahead: Promise<Scanned<Item>> | undefined
   for (const whole of ranges) {
-    for (let range: ScanRange | undefined = whole; range && left > 0; size = Math.min(4 * size, maxSize)) {
-      const { rows, more }: Fetched<Item> = await (ahead ?? fetch(range, Math.min(size, left)))
+    for (let range: Range | undefined = whole; range && left > 0; size = Math.min(4 * size, maxSize)) {
+      const { rows, more }: Scanned<Item> = await (ahead ?? fetch(range, Math.min(size, left)))
       left -= rows.length
       // The page was cut short for its bytes, and a backend may have to weigh every row that it is asked for.
       if (more && rows.length > 0) size = Math.min(size, rows.length)
-      range = more ? after(range, keyOf(rows.at(-1)!)) : undefined
+      range = more ? past(range, rows.at(-1)!) : undefined
       // A caller who has got this far is likely to go on, so the backend works while it does.
       ahead = readAhead && range && left > 0 && size === maxSize ? fetch(range, Math.min(size, left)) : undefined
       ahead?.catch(() => {})

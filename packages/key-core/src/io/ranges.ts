@@ -1,4 +1,5 @@
-import type { KeyRange } from '../contract/rows.js'
+import { compareUtf8 } from '../bytes/utf8.js'
+import type { IndexRange, KeyRange } from '../contract/rows.js'
 import { internals, type Key } from '../key/key.js'
 import { compareKeys } from '../key/order.js'
 import { checkedPartition } from '../key/rules.js'
@@ -44,6 +45,21 @@ export function after(range: ScanRange | undefined, key: Key): ScanRange | undef
   return narrowed(range, range?.reverse ? { end: key } : { start: key, startExclusive: true })
 }
 
+/** What is left of a part of an index once a scan has passed `name`. No character of a name is below the space. */
+export function afterName<Range extends IndexRange>(range: Range, name: string): Range | undefined {
+  const rest = range.reverse ? { ...range, end: name } : { ...range, start: `${name} ` }
+  return compareUtf8(rest.start, rest.end) < 0 ? rest : undefined
+}
+
+/** The part of a range that a scan has covered once it has passed `key`, which is in the range. */
+export function throughKey(range: ScanRange, key: Key): ScanRange {
+  return narrowed(range, range.reverse ? { start: key } : { end: justAfter(key) })!
+}
+
+export function throughName<Range extends IndexRange>(range: Range, name: string): Range {
+  return range.reverse ? { ...range, start: name } : { ...range, end: `${name} ` }
+}
+
 /** What is left of the range once a scan has come to `key`. */
 export function from(range: ScanRange | undefined, key: Key): ScanRange | undefined {
   return narrowed(range, range?.reverse ? { end: justAfter(key) } : { start: key })
@@ -59,11 +75,6 @@ export function pastSubtree(key: Key): Key {
   const { id } = key
   const next = typeof id === 'string' ? `${id}\0` : id === MAX_INT64 ? '\0' : BigInt(id!) + 1n || 1n
   return internals.bound(internals.partition(key), key.parent, key.kind, next)
-}
-
-/** Compares two keys in the direction of a range. */
-export function compareIn({ reverse }: KeyRange, a: Key, b: Key): number {
-  return reverse ? compareKeys(b, a) : compareKeys(a, b)
 }
 
 export function contains(range: KeyRange, key: Key): boolean {

@@ -1,5 +1,3 @@
-import { abortable, type Call } from './call.js'
-
 export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds))
 }
@@ -10,10 +8,10 @@ export function nextTick(): Promise<void> {
   return new Promise((resolve) => (process?.nextTick ? process.nextTick(resolve) : resolve()))
 }
 
-/** Each lost race is another writer's success, so this many writers of one key all get through. */
-export const DEFAULT_ATTEMPTS = 64
+// It is the function as it was before a test could fake it.
+const { setImmediate = setTimeout } = globalThis as { setImmediate?: (callback: () => void) => unknown }
 
-/** Waits for a random time, whose bound doubles with each failed attempt, so that rivals fall out of step. */
-export function backOff(attempt: number, call: Call): Promise<void> {
-  return abortable(sleep(Math.random() * Math.min(2 ** attempt, 500)), call)
+/** Calls back once the event loop has taken in all the input that it has. */
+export function afterInput(callback: () => void): void {
+  setImmediate(callback)
 }

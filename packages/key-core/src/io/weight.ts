@@ -1,4 +1,4 @@
-import type { Row } from '../contract/adapter.js'
+import type { Row } from '../contract/rows.js'
 
 /** The most that one request of a scan should bring, in bytes. */
 export const PAGE_BYTES: number = 8 * 2 ** 20

@@ -1,26 +1,27 @@
 import { KeytreeError, show } from '../errors.js'
 import type { Key } from '../key/key.js'
 import { checkOptions } from '../options.js'
-import { checkedSort, KEY_PATH, type Path, type PathOf, type Sorted } from '../values/paths.js'
+import { checkedPath, checkedSort, KEY_PATH, type Path, type PathOf, type Sorted } from '../values/paths.js'
 import { isPlainObject } from '../values/value.js'
 
 /** What an index or a unique constraint can hold. Types sort in this order; numbers and bigints sort together. */
 export type Field = null | boolean | number | bigint | Date | string | Uint8Array | Key
 
 type Derive<Value, Result> = (value: Value, key: Key) => Result
-type Listed<Item, Scope extends string> =
-  readonly Item[] | ({ readonly fields: readonly Item[] } & { readonly [S in Scope]?: boolean })
+type Listed<Item, Flag extends string> =
+  readonly Item[] | ({ readonly fields: readonly Item[] } & { readonly [F in Flag]?: boolean })
 type Named<Name extends string, Declared> = { readonly [N in Name]: Declared }
 
 /** Each function must depend on the value and the key alone. */
 export interface Declarations<Value = unknown, Unique extends string = string, Index extends string = string> {
   /**
-   * Properties whose values no two entities may share, or with `parent: true` no two siblings. Or a function that gives
-   * a field, or a tuple of them. `undefined` and `null` claim nothing.
+   * Properties whose values no two entities may share, or with `parent: true` no two siblings. With `ignoreCase: true`,
+   * strings that differ only in case count as one. Or a function that gives a field, or a tuple of them. `undefined` and
+   * `null` claim nothing.
    */
   unique?: Named<
     Unique,
-    Listed<PathOf<Value>, 'parent'> | Derive<Value, Field | undefined | readonly (Field | undefined)[]>
+    Listed<PathOf<Value>, 'parent' | 'ignoreCase'> | Derive<Value, Field | undefined | readonly (Field | undefined)[]>
   >
   /**
    * Properties for queries to search and sort by, with `ancestor: true` below any ancestor. Or a function that gives the
@@ -31,8 +32,11 @@ export interface Declarations<Value = unknown, Unique extends string = string, I
     | Listed<PathOf<Value> | '__key__' | Sorted<PathOf<Value> | '__key__'>, 'ancestor'>
     | Derive<Value, readonly (readonly (Field | undefined)[])[] | undefined>
   >
-  /** Keys whose entities must exist, and cannot be deleted while they are referred to. */
-  references?: Named<string, Derive<Value, Key | null | undefined | readonly (Key | null | undefined)[]>>
+  /** The path of some keys, or a function that gives them. Their entities must exist, and cannot be deleted meanwhile. */
+  references?: Named<
+    string,
+    PathOf<Value> | Derive<Value, Key | null | undefined | readonly (Key | null | undefined)[]>
+  >
 }
 
 type PathsOf<Items> = { [I in keyof Items]: Items[I] extends string ? Items[I] : keyof Items[I] }
@@ -51,8 +55,6 @@ export type ListsIn<Unique, Indexes> = [keyof ListsOf<Unique> | keyof ListsOf<In
   ? unknown
   : { readonly unique: ListsOf<Unique>; readonly indexes: ListsOf<Indexes> }
 
-export type Sort = keyof Declarations
-
 export interface Column {
   readonly path: Path
   readonly isDescending: boolean
@@ -65,73 +67,89 @@ export interface PropertyList {
   readonly isScoped: boolean
   /** Whether an entity has entries as its own ancestor. That is worth it only where its kind nests below itself. */
   readonly listsSelf: boolean
+  readonly ignoreCase: boolean
 }
 
-/** One of a kind's declarations: a function, or a list of properties. */
-export type Declaration = {
-  readonly sort: Sort
+/**
+ * Something that a kind asks the store to keep true of all its entities. `expires` has the index by which a sweep finds
+ * what has expired. `upgrade` has no index, and asks that values be stored in their present shape.
+ */
+export interface Declaration {
+  readonly type: (typeof NAMED_TYPES)[number] | 'expires' | 'upgrade'
   readonly name: string
-  /** That of the kind. */
+  readonly list?: PropertyList | undefined
+  /** One that was read from the catalog lacks its function. */
+  readonly derive?: ((value: unknown, key: Key) => unknown) | undefined
+  /** For a function, the version of its kind. */
   readonly version?: number | undefined
-  /** Whether it is the index by which `sweep` finds what has expired. It has entries for dates alone. */
-  readonly isExpiry?: boolean
-} & (
-  | { readonly derive: (value: unknown, key: Key) => unknown; readonly list?: undefined }
-  | { readonly derive?: undefined; readonly list: PropertyList }
-)
+  /** Names the codec and the upgrade through which it sees values. Without any, it sees them as they are stored. */
+  readonly transforms?: string | undefined
+}
 
-export const SORTS: readonly Sort[] = ['unique', 'indexes', 'references']
+export const NAMED_TYPES = ['unique', 'indexes', 'references'] as const
 const MAX_COLUMNS = 10
 
+/** `nests` tells whether the kind may be below itself. */
 export function checkedDeclarations(
   kind: string,
   options: Declarations,
   nests: boolean,
-  version: number | undefined,
+  version: number,
 ): Declaration[] {
-  return SORTS.flatMap((sort) => {
-    const given: unknown = options[sort] ?? {}
+  return NAMED_TYPES.flatMap((type) => {
+    const given: unknown = options[type] ?? {}
     const entries = typeof given === 'object' && !Array.isArray(given) ? Object.entries(given!) : [['', given] as const]
     return entries.map(([name, declared]): Declaration => {
-      const isList = sort !== 'references' && (Array.isArray(declared) || isPlainObject(declared))
-      if (!/^[A-Za-z][\w-]{0,63}$/.test(name) || !(isList || typeof declared === 'function')) {
-        const items = sort === 'references' ? 'functions' : 'functions or lists of properties'
-        const form = `an object of ${items}, each named by up to 64 letters, digits, "_" and "-", a letter first`
-        throw new KeytreeError('INVALID_ARGUMENT', `The kind ${kind} has ${show(name)} in ${sort}, which is ${form}.`)
+      const owner = `${kind}'s ${type}.${name}`
+      if (/^[A-Za-z][\w-]{0,63}$/.test(name)) {
+        if (typeof declared === 'function') return { type, name, version, derive: declared }
+        if (type === 'references' && typeof declared === 'string' && declared !== KEY_PATH) {
+          return { type, name, list: listOf(checkedPath(declared, owner)) }
+        }
+        if (type !== 'references' && (Array.isArray(declared) || isPlainObject(declared))) {
+          return { type, name, list: checkedList(type, declared, owner, nests) }
+        }
       }
-      return isList
-        ? { sort, name, list: checkedList(sort, declared, `${kind}'s ${sort}.${name}`, nests) }
-        : { sort, name, version, derive: declared }
+      const items = type === 'references' ? 'functions or paths of properties' : 'functions or lists of properties'
+      const form = `an object of ${items}, each named by up to 64 letters, digits, "_" and "-", a letter first`
+      throw new KeytreeError('INVALID_ARGUMENT', `The kind ${kind} has ${show(name)} in ${type}, which is ${form}.`)
     })
   })
 }
 
-/** No declared name starts as this one does. */
-export function expiryIndex(kind: string, property: string): Declaration {
-  return {
-    sort: 'indexes',
-    name: '_expires',
-    isExpiry: true,
-    list: checkedList('indexes', [property], `${kind}'s expires`, false),
-  }
+export function listOf(path: Path): PropertyList {
+  return { columns: [{ path, isDescending: false }], isScoped: false, listsSelf: false, ignoreCase: false }
 }
 
-function checkedList(sort: Sort, declared: object, owner: string, nests: boolean): PropertyList {
-  const scope = sort === 'unique' ? 'parent' : 'ancestor'
+/** What users call a declaration, such as `Issue.indexes.board`. */
+export function labelOf(kind: string, { type, name }: Pick<Declaration, 'type' | 'name'>): string {
+  return type === 'expires' || type === 'upgrade' ? `${kind}.${type}` : `${kind}.${type}.${name}`
+}
+
+/** Whether it can refuse a write for what other entities hold. */
+export function isConstraint({ type }: Pick<Declaration, 'type'>): boolean {
+  return type === 'unique' || type === 'references'
+}
+
+function checkedList(type: 'unique' | 'indexes', declared: object, owner: string, nests: boolean): PropertyList {
+  const flags = type === 'unique' ? ['parent', 'ignoreCase'] : ['ancestor']
   const options = (Array.isArray(declared) ? { fields: declared } : declared) as Record<string, unknown>
-  checkOptions(options, owner, ['fields', scope])
-  const { fields, [scope]: isScoped = false } = options
+  checkOptions(options, owner, ['fields', ...flags])
   const refuse = (problem: string): never => {
     throw new KeytreeError('INVALID_ARGUMENT', `${owner} ${problem}.`)
   }
-  if (typeof isScoped !== 'boolean') return refuse(`has ${show(isScoped)} for ${scope}, which is true or false`)
+  const [isScoped = false, ignoreCase = false] = flags.map((name) => {
+    const flag = options[name] === undefined ? false : options[name]
+    return typeof flag === 'boolean' ? flag : refuse(`has ${show(flag)} for ${name}, which is true or false`)
+  })
+  const { fields } = options
   if (!Array.isArray(fields) || fields.length === 0 || fields.length > MAX_COLUMNS) {
     return refuse(`must list from 1 to ${MAX_COLUMNS} properties`)
   }
-  if (sort === 'unique' && fields.some(isPlainObject)) refuse('lists properties by name alone, with no direction')
+  if (type === 'unique' && fields.some(isPlainObject)) refuse('lists properties by name alone, with no direction')
   const columns = Array.from(fields, (field) => checkedSort(field, owner))
   if (new Set(columns.map(({ path }) => path.text)).size < columns.length) refuse('lists a property twice')
-  if (sort === 'unique' && columns.some(({ path }) => path.text === KEY_PATH))
+  if (type === 'unique' && columns.some(({ path }) => path.text === KEY_PATH))
     refuse('lists the key, which is unique as it is')
-  return { columns, isScoped, listsSelf: isScoped && nests && sort === 'indexes' }
+  return { columns, isScoped, listsSelf: isScoped && nests && type === 'indexes', ignoreCase }
 }

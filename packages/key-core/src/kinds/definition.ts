@@ -19,16 +19,14 @@ export interface Definition {
   readonly id: IdType
   /** `undefined` stands for the root. */
   readonly parents: readonly (Definition | undefined)[]
-  /** Set where the kind is known only from its record, which does not tell `id` and `parents`. */
-  readonly takesAnyKey?: true
   readonly schema: StandardSchema | undefined
   readonly codec: Codec<unknown> | undefined
-  /** With the index that `expires` implies. */
-  readonly declarations: readonly Declaration[]
   readonly upgrade: ((stored: unknown) => unknown) | undefined
-  readonly version: number | undefined
-  /** The property that holds the time when an entity expires. */
-  readonly expires: string | undefined
+  readonly version: number
+  /** Names the codec and the upgrade, if it has either. */
+  readonly transforms: string | undefined
+  /** With those that `expires` and `upgrade` imply. */
+  readonly declarations: readonly Declaration[]
 }
 
 export const DEFINITION: unique symbol = Symbol.for('keytree.definition')
@@ -40,12 +38,12 @@ export function definitionOf(kind: unknown): Definition {
 }
 
 /** Whether a store has to be told of the kind. */
-export function hasBehaviour({ schema, codec, upgrade, declarations }: Definition): boolean {
-  return schema !== undefined || codec !== undefined || upgrade !== undefined || declarations.length > 0
+export function hasBehaviour({ schema, codec, declarations }: Definition): boolean {
+  return schema !== undefined || codec !== undefined || declarations.length > 0
 }
 
 export function checkKey(definition: Definition, key: Key): void {
-  const problem = !definition.takesAnyKey && mismatch(definition, key)
+  const problem = mismatch(definition, key)
   if (problem) throw invalidKey(`${key} is not a key of the kind ${definition.name}: ${problem}.`)
 }
 

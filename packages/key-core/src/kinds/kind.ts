@@ -4,9 +4,10 @@ import { checkedLength, invalidKey, NO_PARTITION } from '../key/rules.js'
 import type { NoTraits, Traits, TraitsOf, Typed } from '../key/typing.js'
 import { type ChildKind, MAKE_KEY, type Misuse } from '../key/typing.js'
 import { checkedCount, checkOptions } from '../options.js'
+import { checkedPath } from '../values/paths.js'
 import { compoundFields, compoundName, type Fields } from './compound.js'
 import type { ListsIn } from './declarations.js'
-import { checkedDeclarations, type Declarations, expiryIndex, SORTS } from './declarations.js'
+import { checkedDeclarations, type Declarations, listOf, NAMED_TYPES } from './declarations.js'
 import {
   type Codec,
   checkKey,
@@ -199,9 +200,9 @@ function define(name: string, options: KindOptions<unknown, IdType, ParentOption
     'upgrade',
     'version',
     'expires',
-    ...SORTS,
+    ...NAMED_TYPES,
   ])
-  const { id, parent = 'root', value, codec, upgrade, version, expires } = options ?? {}
+  const { id, parent = 'root', value, codec, upgrade, version = 0, expires } = options ?? {}
   const refuse = (problem: string): never => {
     throw new KeytreeError('INVALID_ARGUMENT', `The kind ${name} ${problem}.`)
   }
@@ -216,15 +217,20 @@ function define(name: string, options: KindOptions<unknown, IdType, ParentOption
   }
   if (upgrade !== undefined && typeof upgrade !== 'function')
     refuse(`has ${show(upgrade)} for upgrade, which is a function`)
-  if (version !== undefined) checkedCount(version, `The version of the kind ${name}`, 0)
+  checkedCount(version, `The version of the kind ${name}`, 0)
   if (expires !== undefined && (typeof expires !== 'string' || /^$|\.|^(?:AND|OR|__key__)$/.test(expires))) {
     refuse(`has ${show(expires)} for expires, which is the name of a property of the value itself`)
   }
   const parents: (Definition | undefined)[] = []
-  const declarations = checkedDeclarations(name, options, [parent].flat().includes('self'), version)
-  if (expires !== undefined) declarations.push(expiryIndex(name, expires))
+  const declared = checkedDeclarations(name, options, [parent].flat().includes('self'), version)
+  if (expires !== undefined) {
+    declared.push({ type: 'expires', name: 'expires', list: listOf(checkedPath(expires, `${name}'s expires`)) })
+  }
+  if (upgrade) declared.push({ type: 'upgrade', name: 'upgrade', version, derive: () => undefined })
+  const transforms = codec || upgrade ? `${codec ? 'codec ' : ''}${upgrade ? 'upgrade ' : ''}${version}` : undefined
+  const declarations = declared.map((each) => ({ ...each, transforms }))
   const frozenId = typeof id === 'object' ? Object.freeze({ ...id }) : id
-  const definition = { name, id: frozenId, parents, schema, codec, declarations, upgrade, version, expires }
+  const definition = { name, id: frozenId, parents, schema, codec, declarations, upgrade, version, transforms }
   for (const choice of [parent].flat()) {
     parents.push(choice === 'root' ? undefined : choice === 'self' ? definition : definitionOf(choice))
   }

@@ -1,9 +1,8 @@
 import { product } from '../bytes/arrays.js'
 import { show } from '../errors.js'
 import type { Key } from '../key/key.js'
-import { descending, fieldText, fieldTexts, type Localize, MISSING } from '../values/fields.js'
-import { elementsAt, KEY_PATH } from '../values/paths.js'
-import { isDate, isPlainObject } from '../values/value.js'
+import { caseless, descending, fieldText, fieldTexts, type Localize, MISSING } from '../values/fields.js'
+import { elementsAt } from '../values/paths.js'
 import type { PropertyList } from './declarations.js'
 
 /** What a list of properties says of one entity. */
@@ -14,54 +13,43 @@ export interface Listing {
   readonly columns: readonly (readonly string[])[]
 }
 
+const UNSCOPED = ['']
+
 /**
  * An entity that lacks the first property has no entry. One that lacks a later one has, since a query may use the first
  * alone. Null stands for the root among the ancestors.
  */
 export function indexListing(list: PropertyList, key: Key, value: unknown, localize: Localize): Listing {
-  const ancestors: (Key | null)[] = [null]
-  for (let each = list.listsSelf && key.isComplete ? key : key.parent; each; each = each.parent) ancestors.push(each)
   const columns = list.columns.map(({ path, isDescending }, i) => {
     const texts = distinct(fieldTexts(elementsAt(path, key, value), localize))
     if (texts.length === 0 && i > 0) texts.push(MISSING)
     return isDescending ? texts.map(descending) : texts
   })
-  return { scopes: list.isScoped ? ancestors.map((each) => fieldText(each, localize)!) : [''], columns }
+  if (!list.isScoped) return { scopes: UNSCOPED, columns }
+  const ancestors: (Key | null)[] = [null]
+  for (let each = list.listsSelf ? key : key.parent; each; each = each.parent) ancestors.push(each)
+  return { scopes: ancestors.map((each) => fieldText(each, localize)!), columns }
 }
 
-/** Null claims nothing. An object is refused, since it would seem to be unique and not be. */
-export function uniqueListing(list: PropertyList, key: Key, value: unknown, localize: Localize): Listing {
+/** Null claims nothing. An object goes to `refuse`, since it would seem to be unique and not be. */
+export function uniqueListing(
+  list: PropertyList,
+  key: Key,
+  value: unknown,
+  localize: Localize,
+  refuse: (problem: Error) => void,
+): Listing {
   const columns = list.columns.map(({ path }) => {
-    const elements = elementsAt(path, key, value).filter((element) => element !== null)
-    return distinct(
-      elements.map((element) => {
-        const text = fieldText(element, localize)
-        if (text === undefined) throw new Error(`${path.text} is ${show(element)}, which cannot be compared`)
-        return text
-      }),
-    )
+    const texts: string[] = []
+    for (const element of elementsAt(path, key, value)) {
+      const text = fieldText(element, localize)
+      if (text === undefined) refuse(new Error(`${path.text} is ${show(element)}, which cannot be compared`))
+      else if (element !== null) texts.push(list.ignoreCase ? caseless(text) : text)
+    }
+    return distinct(texts)
   })
   return { scopes: [list.isScoped ? fieldText(key.parent ?? null, localize)! : ''], columns }
 }
-
-/**
- * A short way to the one text that most entities have in a list: each path is one name, and leads to a string, a number, a
- * boolean or a date. It gives `undefined` for any other.
- */
-export function onlyText({ columns, isScoped }: PropertyList, value: unknown): string | undefined {
-  if (isScoped || !isPlainObject(value)) return undefined
-  let fields = ''
-  for (const { path, isDescending } of columns) {
-    if (path.names.length > 1 || path.text === KEY_PATH || !Object.hasOwn(value, path.text)) return undefined
-    const field = value[path.text]
-    const text = typeof field !== 'object' || isDate(field) ? fieldText(field, asItIs) : undefined
-    if (text === undefined) return undefined
-    fields += isDescending ? descending(text) : text
-  }
-  return fields
-}
-
-const asItIs: Localize = (key) => key
 
 export function sizeOf({ scopes, columns }: Listing): number {
   return columns.reduce((size, texts) => size * texts.length, scopes.length)
@@ -70,7 +58,7 @@ export function sizeOf({ scopes, columns }: Listing): number {
 /** The text of each combination of fields. */
 export function combinations({ scopes, columns }: Listing): string[] {
   if (columns.every((texts) => texts.length === 1))
-    return scopes.map((scope) => columns.reduce((text, [field]) => text + field, scope))
+    return scopes.map((scope) => columns.reduce((text, fields) => text + fields[0], scope))
   return product([scopes, ...columns]).map((texts) => texts.join(''))
 }
 

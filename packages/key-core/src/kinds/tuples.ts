@@ -2,19 +2,20 @@ import { hasCode, KeytreeError, messageOf, show } from '../errors.js'
 import { asKey, internals, Key, relocated } from '../key/key.js'
 import { checkedPartition, NO_PARTITION } from '../key/rules.js'
 import { isPromise } from '../promises.js'
-import type { Localize } from '../values/fields.js'
-import { DATE_LETTER, fieldsText } from '../values/fields.js'
-import { hasProperties, KEY_PATH } from '../values/paths.js'
+import { propertyPath } from '../values/check.js'
+import { fieldsText, type Localize } from '../values/fields.js'
+import { elementsAt, hasProperties } from '../values/paths.js'
 import { isDate } from '../values/value.js'
 import type { Declaration } from './declarations.js'
-import { combinations, indexListing, onlyText, repeatedColumns, sizeOf, uniqueListing } from './lists.js'
+import { combinations, indexListing, repeatedColumns, sizeOf, uniqueListing } from './lists.js'
 
-/** One thing that a declaration says of a value: a claim, a tuple of an index, or a reference. */
+/** One thing that a declaration says of a value: a unique value, a line of an index, a reference or a time of expiry. */
 export interface Tuple {
   readonly declaration: Declaration
-  /** The fields as sortable text. Those of a reference are its target. */
-  readonly text: string
+  /** Its fields as sortable text. Those of a reference are its target. */
+  readonly fields: string
   readonly target?: Key
+  readonly expires?: number
   /** For a list of properties: the numbers of the columns for which the entity has several fields. */
   readonly marks?: string
 }
@@ -25,96 +26,112 @@ interface Placement {
   complete(key: Key): Key
 }
 
-/** So that an entity and its bookkeeping, old and new, fit in one commit. */
+export type OnFailure = (error: KeytreeError, declaration: Declaration) => void
+
+/** So that an entity and its entries, old and new, fit in one commit. */
 const MAX_TUPLES = 2000
 
-/** Throws if the declaration fails on the value, or gives what it may not. */
-export function tuplesOf(scope: Placement, declaration: Declaration, key: Key, value: unknown): Tuple[] {
-  const { sort, name, derive, list } = declaration
+/** Each tuple once. Where the declaration fails on the value, or on a part of it, that gives no tuple. */
+export function tuplesOf(
+  scope: Placement,
+  declaration: Declaration,
+  key: Key,
+  value: unknown,
+  onFailure: OnFailure,
+): Tuple[] {
+  const { type, name, derive, list } = declaration
+  const problems: unknown[] = []
+  const refuse = (problem: unknown) => void problems.push(problem)
+  let tuples: Tuple[] = []
   try {
-    if (!list) return derivedTuples(scope, declaration, key, derive(value, key) ?? [])
-    if (declaration.isExpiry) checkExpiry(list.columns[0]!.path.text, value)
-    const text = onlyText(list, value)
-    return text === undefined ? listedTuples(scope, declaration, key, value) : [{ declaration, text, marks: '' }]
-  } catch (cause) {
-    if (list && hasCode(cause, 'LIMIT_EXCEEDED')) throw cause
-    const code = cause instanceof KeytreeError && cause.code.startsWith('WRONG_') ? cause.code : 'INVALID_VALUE'
-    throw new KeytreeError(code, `Cannot store ${key}: ${sort}.${name} failed: ${messageOf(cause)}`, {
-      cause,
-      key,
-      constraint: name,
-    })
+    const localize = localizer(scope, key.namespace)
+    if (type === 'expires') tuples = expiryTuples(declaration, value, localize)
+    else if (type === 'references') tuples = referenceTuples(scope, declaration, key, value, refuse)
+    else if (!list) tuples = derivedTuples(declaration, synchronous(derive!(value, key)), localize)
+    else {
+      const listing =
+        type === 'unique' ? uniqueListing(list, key, value, localize, refuse) : indexListing(list, key, value, localize)
+      checkTupleCount(key, sizeOf(listing))
+      const marks = repeatedColumns(listing)
+      tuples = combinations(listing).map((fields) => ({ declaration, fields, marks }))
+    }
+    checkTupleCount(key, tuples.length)
+  } catch (problem) {
+    tuples = []
+    refuse(problem)
   }
-}
-
-function listedTuples(scope: Placement, declaration: Declaration, key: Key, value: unknown): Tuple[] {
-  const { sort, list, isExpiry } = declaration
-  const listing = (sort === 'unique' ? uniqueListing : indexListing)(list!, key, value, localizer(scope, key.namespace))
-  checkCount(key, sizeOf(listing))
-  const marks = repeatedColumns(listing)
-  const texts = combinations(listing)
-  return (isExpiry ? texts.filter((text) => text[0] === DATE_LETTER) : texts).map((text) => ({
-    declaration,
-    text,
-    marks,
-  }))
-}
-
-/** `result` is what the declaration's function gave. */
-function derivedTuples(scope: Placement, declaration: Declaration, key: Key, result: unknown): Tuple[] {
-  const { sort } = declaration
-  if (isPromise(result)) {
-    result.catch(() => {})
-    throw new Error('it must not be asynchronous')
-  }
-  if (sort === 'indexes' && !(Array.isArray(result) && result.every(Array.isArray))) {
-    throw new Error('it must give a list of tuples, such as [[tag, state]]')
-  }
-  const items: unknown[] = Array.isArray(result) ? result : [result]
-  if (sort === 'references') {
-    const targets = items.flatMap((item) => (item == null ? [] : [targetOf(scope, key, item)]))
-    return targets.map((target) => ({ declaration, text: textIn(scope, key.namespace, [target]), target }))
-  }
-  const claims = items.length === 0 || items.includes(null) ? [] : [items]
-  const tuples = (sort === 'unique' ? claims : (items as unknown[][])).filter((tuple) => !tuple.includes(undefined))
-  return tuples.map((tuple) => ({ declaration, text: textIn(scope, key.namespace, tuple) }))
-}
-
-/** A write checks this before. It is for a migration, which meets entities that are older than the declaration. */
-function checkExpiry(property: string, value: unknown): void {
-  const time: unknown = hasProperties(value) ? Reflect.get(value, property) : undefined
-  if (time != null && !isDate(time))
-    throw new Error(`${property} is ${show(time)}, and not a Date, so it never expires`)
-}
-
-export function checkedTuples(key: Key, tuples: readonly Tuple[]): readonly Tuple[] {
-  checkCount(key, tuples.length)
+  if (problems.length === 0) return tuples
+  const [cause] = problems
+  const isOwnCode = cause instanceof KeytreeError && cause.code.startsWith('WRONG_')
+  const message = `Cannot store ${key}: ${type === 'expires' ? '' : `${type}.${name} failed: `}${messageOf(cause)}`
+  const error = new KeytreeError(isOwnCode ? cause.code : 'INVALID_VALUE', message, { cause, key, constraint: name })
+  onFailure(hasCode(cause, 'LIMIT_EXCEEDED') && cause.key === key ? cause : error, declaration)
   return tuples
 }
 
-function checkCount(key: Key, count: number): void {
+export function checkTupleCount(key: Key, count: number): void {
   if (count <= MAX_TUPLES) return
-  throw new KeytreeError('LIMIT_EXCEEDED', `${key} has ${count} tuples and references, and may have ${MAX_TUPLES}.`, {
-    key,
-  })
-}
-
-/** Whether what a declaration says may depend on the last id of the key. */
-export function needsId({ derive, list }: Declaration): boolean {
-  return list ? list.listsSelf || list.columns.some(({ path }) => path.text === KEY_PATH) : derive.length !== 1
-}
-
-/** Fields of an entity in `namespace`. */
-export function textIn(scope: Placement, namespace: string, fields: readonly unknown[]): string {
-  return fieldsText(fields, localizer(scope, namespace))
+  const message = `${key} has ${count} tuples and references, and may have ${MAX_TUPLES}.`
+  throw new KeytreeError('LIMIT_EXCEEDED', message, { key })
 }
 
 /** For the keys in an entity of `namespace`. One with no namespace is taken to be in that one. */
-export function localizer(scope: Placement, namespace: string): Localize {
+export function localizer(scope: Pick<Placement, 'localize'>, namespace: string): Localize {
   return (field) => {
     const key = scope.localize(field)
     return key.namespace === namespace && key.project === '' && key.database === '' ? relocated(key, NO_PARTITION) : key
   }
+}
+
+function expiryTuples(declaration: Declaration, value: unknown, localize: Localize): Tuple[] {
+  const property = declaration.list!.columns[0]!.path.text
+  const time: unknown = hasProperties(value) ? Reflect.get(value, property) : undefined
+  if (time == null) return []
+  if (isDate(time)) return [{ declaration, fields: fieldsText([time], localize), expires: time.getTime() }]
+  throw new Error(`${propertyPath([property])} says when it expires, and so is a Date or null, not ${show(time)}.`)
+}
+
+function referenceTuples(
+  scope: Placement,
+  declaration: Declaration,
+  key: Key,
+  value: unknown,
+  refuse: (problem: unknown) => void,
+): Tuple[] {
+  const { list, derive } = declaration
+  const items = list ? elementsAt(list.columns[0]!.path, key, value) : [synchronous(derive!(value, key))].flat()
+  const targets = new Map<string, Key>()
+  for (const item of items.filter((each) => each != null)) {
+    try {
+      const target = targetOf(scope, key, item)
+      targets.set(fieldsText([target], localizer(scope, key.namespace)), target)
+    } catch (problem) {
+      refuse(problem)
+    }
+  }
+  const marks = list && items.length > 1 ? '0' : ''
+  return Array.from(targets, ([fields, target]) => ({ declaration, fields, target, marks }))
+}
+
+/** `result` is what the declaration's function gave. */
+function derivedTuples(declaration: Declaration, result: unknown, localize: Localize): Tuple[] {
+  if (result == null) return []
+  if (declaration.type === 'indexes' && !(Array.isArray(result) && result.every(Array.isArray))) {
+    throw new Error('it must give a list of tuples, such as [[tag, state]]')
+  }
+  const items: unknown[] = Array.isArray(result) ? result : [result]
+  const claimed = items.length === 0 || items.includes(null) ? [] : [items]
+  const lists = (declaration.type === 'unique' ? claimed : (items as unknown[][])).filter(
+    (list) => !list.includes(undefined),
+  )
+  const texts = lists.map((list) => fieldsText(list, localize))
+  return (texts.length > 1 ? [...new Set(texts)] : texts).map((fields) => ({ declaration, fields }))
+}
+
+function synchronous(result: unknown): unknown {
+  if (!isPromise(result)) return result
+  result.catch(() => {})
+  throw new Error('it must not be asynchronous')
 }
 
 /** A reference stays in its entity's namespace, since a commit may have to. */

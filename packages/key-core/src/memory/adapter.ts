@@ -161,7 +161,11 @@ export function memoryAdapter(): Adapter<string> {
     async scanIndex(range, options) {
       checkCatalog(options)
       const { found, more } = select(range, options.limit, options.values ? options.maxBytes : Infinity)
-      const rows = found.map(({ name, entity }) => ({ name, key: entity.key, row: options.values ? entity : undefined }))
+      const rows = found.map(({ name, entity }) => ({
+        name,
+        key: entity.key,
+        row: options.values ? entity : undefined,
+      }))
       return { rows, more }
     },
     async count(range, options) {
@@ -176,7 +180,8 @@ export function memoryAdapter(): Adapter<string> {
       fence = Math.max(fence, catalog)
     },
     namespaces: async () => [...namespaces.keys()],
-    kinds: async (namespace) => [...(namespaces.get(namespace)?.keys() ?? [])].filter((each) => typeof each === 'string'),
+    kinds: async (namespace) =>
+      [...(namespaces.get(namespace)?.keys() ?? [])].filter((each) => typeof each === 'string'),
     async close() {},
   }
 }

@@ -1,20 +1,20 @@
-import type { Catalog } from '../io/catalog.js'
+import type { Backend } from '../io/backend.js'
 import type { Column } from '../kinds/declarations.js'
 import { KEY_PATH } from '../values/paths.js'
 import type { Filter } from './filter.js'
 import type { Query } from './query.js'
 
 /** The declarations that the kind lacks, and that would fit the query; `undefined` if none could help. */
-export function fittingIndex(query: Query, catalog: Catalog): string | undefined {
+export function fittingIndex(query: Query, { adapter, catalog }: Backend): string | undefined {
   const { kind, ancestor, filter } = query
-  if (kind === undefined || catalog.hasNativeIndexes) return undefined
+  if (kind === undefined || adapter.datastore) return undefined
   const or = filter.find((each) => each.type === 'or')
   const branches =
     columnsOf(filter, true).length === 0 && or ? or.branches.map((branch) => [...filter, ...branch]) : [filter]
   const lists = branches.map((conditions) => fittingColumns(query, conditions))
   if (lists.some((columns) => columns.length === 0)) return undefined
-  const declared = (catalog.listed(kind)?.declarations ?? []).flatMap(({ sort, list }) =>
-    sort === 'indexes' && list && (list.isScoped || !ancestor) ? [listText(list.columns)] : [],
+  const declared = (catalog.listed.get(kind)?.declarations ?? []).flatMap(({ type, list }) =>
+    type === 'indexes' && list && (list.isScoped || !ancestor) ? [listText(list.columns)] : [],
   )
   const lacking = lists
     .filter((columns) => !declared.includes(listText(columns)))
@@ -26,8 +26,8 @@ export function fittingIndex(query: Query, catalog: Catalog): string | undefined
   return lacking.length === 0 ? undefined : `indexes: { ${[...new Set(lacking)].join(', ')} }`
 }
 
-export function adviceFor(query: Query, catalog: Catalog): string {
-  const index = fittingIndex(query, catalog)
+export function adviceFor(query: Query, backend: Backend): string {
+  const index = fittingIndex(query, backend)
   return index ? `Add ${index} to the kind ${query.kind}, or raise maxScanned.` : 'Narrow it, or raise maxScanned.'
 }
 

@@ -1,22 +1,22 @@
+import { entryText } from '../catalog/entries.js'
 import { hasCode, KeytreeError } from '../errors.js'
-import { entryText } from '../indexes/entries.js'
-import { extended } from '../objects.js'
+import { keyPages, rowPages } from '../io/pages.js'
+import { RulesChanged } from '../io/reader.js'
 import type { Cursor } from './cursors.js'
 import { cursorAt } from './cursors.js'
 import type { Interval } from './intervals.js'
 import { includes } from './intervals.js'
-import type { Demand, Match } from './matches.js'
+import type { Execution, Match } from './matches.js'
 import { matchesOf } from './matches.js'
 import type { Seek, Term } from './order.js'
 import { reachedBy, sortText, textsIn } from './order.js'
 import type { MatchPage } from './paging.js'
 import { paged } from './paging.js'
-import type { Plan } from './planner.js'
 import { wastesNothing } from './planner.js'
-import type { Runner } from './plans.js'
 import { plansOf } from './plans.js'
 import type { Query } from './query.js'
-import { straightMatches } from './straight-page.js'
+import { isPlain, plainRanges } from './query.js'
+import type { Runner } from './runner.js'
 
 /** After so many entities of one group in a row, a query for distinct values starts again from the next group. */
 const LONG_GROUP = 32
@@ -25,9 +25,21 @@ const LONG_OFFSET = 100
 
 /** The answer to a query: after its cursor or its offset, and up to its limit. */
 export function answerTo(runner: Runner, query: Query, needsRows: boolean, needsOrder = true): AsyncIterable<Match[]> {
+  if (isPlain(query)) return asStored(runner, query, needsRows)
   if (query.cursor?.isBackward) return backward(runner, query, query.cursor, needsRows)
   if (needsRows && query.offset >= LONG_OFFSET && !query.distinct) return afterOffset(runner, query)
   return onward(runner, query, needsRows, needsOrder)
+}
+
+/** A range of keys with no conditions has nothing to check or to sort, and its cursors need no positions. */
+async function* asStored({ reader, call }: Runner, query: Query, needsRows: boolean): AsyncIterable<Match[]> {
+  const ranges = plainRanges(query)
+  if (needsRows)
+    for await (const rows of rowPages(reader, ranges, query.limit, call))
+      yield rows.map((row) => ({ key: row.key, position: '', row }))
+  else
+    for await (const keys of keyPages(reader, ranges, query.limit, call))
+      yield keys.map((key) => ({ key, position: '' }))
 }
 
 function onward(runner: Runner, query: Query, needsRows: boolean, needsOrder: boolean): AsyncIterable<Match[]> {
@@ -68,7 +80,8 @@ export async function inAnyOrder<Result>(
   try {
     return await work(false)
   } catch (error) {
-    if (!hasCode(error, 'LIMIT_EXCEEDED') || (await plansOf(runner, query)).plans.length === 1) throw error
+    const hasOther = hasCode(error, 'LIMIT_EXCEEDED') && (await plansOf(runner, query)).plans.length > 1
+    if (!hasOther && !(error instanceof RulesChanged)) throw error
     return work(true)
   }
 }
@@ -77,15 +90,13 @@ export async function pageOf(runner: Runner, asked: Query, size: number, needsRo
   // One more tells whether there is a page beyond.
   const query = { ...asked, isPage: true, limit: size + 1 }
   const { cursor } = query
-  const straight = needsRows ? await straightMatches(runner, query) : undefined
-  if (straight) return pageFrom(query, straight, size)
   const found: Match[] = []
   if (cursor?.isBackward) found.push(...(await before(runner, query, cursor, size + 1, needsRows)))
   else for await (const batch of answerTo(runner, query, needsRows)) found.push(...batch)
   return pageFrom(query, found, size)
 }
 
-export function pageFrom(query: Query, found: readonly Match[], size: number): MatchPage {
+function pageFrom(query: Query, found: readonly Match[], size: number): MatchPage {
   return paged(found, size, query.cursor, query.offset > 0, ({ position, key }, side) =>
     cursorAt(query, position, key, side),
   )
@@ -126,19 +137,17 @@ async function* forward(
 ): AsyncIterable<Match[]> {
   if (!query.range) return
   const { window } = query
-  const { plans, awaitsMigration } = await plansOf(runner, query)
-  const worth = (plan: Plan) => Number(wastesNothing(query, plan))
-  const demand = extended(runner, {
+  const execution = {
+    runner,
     query,
     direction: query.direction,
     seek: window ? withinWindow(query, window, seek) : seek,
     expected: Math.max(1, expected),
-    plans: needsOrder ? plans : plans.toSorted((a, b) => worth(b) - worth(a)),
-    awaitsMigration,
+    planned: await plansOf(runner, query),
     needsRows,
     needsOrder,
-  })
-  for await (const batch of query.distinct ? firstOfGroups(demand, query.distinct) : matchesOf(demand)) {
+  }
+  for await (const batch of query.distinct ? firstOfGroups(execution, query.distinct) : matchesOf(execution)) {
     const inside = window ? batch.filter(({ position }) => includes([window], position)) : batch
     if (inside.length > 0) yield inside
     if (inside.length < batch.length) return
@@ -154,44 +163,46 @@ function withinWindow({ direction }: Query, { start, end }: Interval, seek: Seek
     : edge
 }
 
-async function* firstOfGroups(demand: Demand, terms: readonly Term[]): AsyncIterable<Match[]> {
-  const { query } = demand
+async function* firstOfGroups(execution: Execution, terms: readonly Term[]): AsyncIterable<Match[]> {
+  const { query } = execution
   const count = new Set(terms).size
   if (query.order.length < count || !query.order.slice(0, count).every((term) => terms.includes(term)))
-    return yield* firstOfScattered(demand, terms)
+    return yield* firstOfScattered(execution, terms)
   // The groups lead the order, so each is a run.
   const past = (texts: readonly string[]): Seek => ({
     texts: texts.slice(0, count),
     key: undefined,
     isInclusive: false,
   })
-  let seek = demand.seek && { ...past(demand.seek.texts), isInclusive: demand.seek.isInclusive }
+  let seek = execution.seek && { ...past(execution.seek.texts), isInclusive: execution.seek.isInclusive }
   for (let again = true; again; ) {
     let [group, length] = ['', 0]
     again = false
-    for await (const batch of matchesOf({ ...demand, seek })) {
+    for await (const batch of matchesOf({ ...execution, seek })) {
       yield batch.filter(({ position }) => {
         seek = past(textsIn(position))
         length = group === seek.texts.join('') ? length + 1 : 1
         group = seek.texts.join('')
         return length === 1
       })
-      again = length > LONG_GROUP && demand.plans[0]!.sorted >= count
+      again = length > LONG_GROUP && execution.planned.plans[0]!.sorted >= count
       if (again) break
     }
   }
 }
 
 /** A group may have begun on any earlier page, so this starts from the beginning, and remembers each. */
-async function* firstOfScattered(demand: Demand, terms: readonly Term[]): AsyncIterable<Match[]> {
-  const { query } = demand
-  const isReached = reachedBy(demand.seek, demand.direction)
+async function* firstOfScattered(execution: Execution, terms: readonly Term[]): AsyncIterable<Match[]> {
+  const { query } = execution
+  const isReached = reachedBy(execution.seek, execution.direction)
   const groups = new Set<string>()
   let passedOver = 0
-  for await (const batch of matchesOf({ ...demand, seek: undefined, needsRows: true })) {
+  for await (const batch of matchesOf({ ...execution, seek: undefined, needsRows: true })) {
     const firsts = batch.filter(({ key, value, position }) => {
       const group = terms.map((term) => sortText(term, { key, value, localize: query.localize })).join('')
-      return groups.size < groups.add(group).size && isReached(position)
+      if (groups.has(group)) return false
+      groups.add(group)
+      return isReached(position)
     })
     yield firsts
     passedOver += batch.length - firsts.length

@@ -1,15 +1,13 @@
 import { product } from '../bytes/arrays.js'
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { Row } from '../contract/adapter.js'
-import { entryText } from '../indexes/entries.js'
-import type { Call } from '../io/call.js'
-import type { Catalog } from '../io/catalog.js'
-import type { Reader } from '../io/reader.js'
+import { entryText } from '../catalog/entries.js'
+import type { Row } from '../contract/rows.js'
 import type { Key } from '../key/key.js'
 import type { Seek } from './order.js'
 import { decoded, encoded } from './order.js'
 import type { Fit } from './planner.js'
 import type { Query } from './query.js'
+import type { Runner } from './runner.js'
 
 /** An entity that may be in the answer. */
 export interface Candidate {
@@ -17,7 +15,7 @@ export interface Candidate {
   /** The start of its position, as far as its source is sorted. No later candidate of the source comes before it. */
   readonly rank: string
   readonly row?: Row | undefined
-  /** Its whole position, if it is known to match. */
+  /** Its whole position, if it is known to match. That holds for its `row` too. */
   readonly position?: string | undefined
   /** Whether its source gives it only once. */
   readonly isSingle?: boolean
@@ -30,9 +28,9 @@ export type Source = AsyncIterable<Candidate[]>
 /** What a source is asked for. */
 export interface Walk {
   readonly query: Query
-  readonly reader: Reader
-  readonly catalog: Catalog
-  readonly call: Call
+  readonly runner: Runner
+  /** Whether the answer comes with its entities. */
+  readonly needsRows: boolean
   readonly direction: 1 | -1
   /** A source may start before it. */
   readonly seek: Seek | undefined

@@ -1,14 +1,12 @@
-import { isExact, rangeOf } from '../indexes/slices.js'
-import { aroundBookkeeping } from '../io/ranges.js'
-import type { ScanRange } from '../io/ranges.js'
-import { after } from '../io/ranges.js'
+import { type EntryRange, RulesChanged } from '../io/reader.js'
 import { answerTo, inAnyOrder } from './answers.js'
 import { prefixesOf } from './candidates.js'
-import type { Runner } from './plans.js'
+import { isExact, rangeOf, type Slice } from './entries.js'
 import { plansOf } from './plans.js'
 import type { Query } from './query.js'
-import { isPlain } from './query.js'
-import { slicesOf } from './slices.js'
+import { isPlain, plainRanges } from './query.js'
+import type { Runner } from './runner.js'
+import { searchedSlice, slicesOf } from './slices.js'
 
 export async function countOf(runner: Runner, query: Query): Promise<number> {
   const { reader, call } = runner
@@ -16,7 +14,12 @@ export async function countOf(runner: Runner, query: Query): Promise<number> {
   if (!ranges) return inAnyOrder(runner, query, (needsOrder) => sizeOf(answerTo(runner, query, false, needsOrder)))
   if (!isPlain(query)) call.trace?.('plan', 'index')
   let count = 0
-  for (const part of ranges) count += count < query.limit ? await reader.count(part, query.limit - count, call) : 0
+  try {
+    for (const part of ranges) count += count < query.limit ? await reader.count(part, query.limit - count, call) : 0
+  } catch (error) {
+    if (error instanceof RulesChanged) return countOf(runner, query)
+    throw error
+  }
   return count
 }
 
@@ -26,22 +29,21 @@ async function sizeOf(batches: AsyncIterable<readonly unknown[]>): Promise<numbe
   return size
 }
 
-/** The adapter's ranges that answer a plain query, to be scanned one after the other. */
-export function plainRanges({ range, cursor }: Query): ScanRange[] {
-  const rest = cursor ? after(range, cursor.key) : range
-  return rest ? aroundBookkeeping(rest) : []
-}
-
-/** Where an index has exactly one entry for each entity of the answer, the backend can count those. */
-async function entriesFor(runner: Runner, query: Query): Promise<ScanRange[] | undefined> {
+/** Where an index has exactly one entry for each item of the answer, the backend can count those. */
+async function entriesFor(runner: Runner, query: Query): Promise<EntryRange[] | undefined> {
   const { range, unbounded, distinct, cursor, offset, maxDepth, window } = query
-  const [fit, ...others] = (await plansOf(runner, query)).plans[0]!.fits ?? []
-  if (!fit?.isCovering || others.length > 0 || distinct || cursor || window || offset > 0 || maxDepth < Infinity)
+  if (distinct || cursor || window || offset > 0 || maxDepth < Infinity || runner.backend.manifest.hasOtherWriters)
     return undefined
   if (!range || range.startExclusive || range.end || range.start !== unbounded?.start) return undefined
+  const slice = await onlySlice(runner, query)
+  const entries = slice && isExact(slice) ? rangeOf(slice) : undefined
+  return entries && [entries]
+}
+
+async function onlySlice(runner: Runner, query: Query): Promise<Slice | undefined> {
+  const { fits: [fit, ...others] = [], searched } = (await plansOf(runner, query)).plans[0]!
+  if (searched) return searchedSlice({ query, seek: undefined, direction: 1 }, searched)
+  if (!fit?.isCovering || others.length > 0) return undefined
   const [prefix, ...more] = prefixesOf(fit)
-  if (prefix?.length !== fit.columns.length || more.length > 0) return undefined
-  const [slice] = slicesOf(query, fit, prefix)
-  const entries = rangeOf(slice!)
-  return isExact(slice!) && entries ? [entries] : undefined
+  return prefix?.length === fit.columns.length && more.length === 0 ? slicesOf(query, fit, prefix)[0] : undefined
 }

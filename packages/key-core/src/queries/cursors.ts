@@ -1,11 +1,13 @@
-import { entryText, ownerOf } from '../indexes/entries.js'
+import { entryText, fieldsOf } from '../catalog/entries.js'
 import type { Side } from '../io/cursor.js'
 import { foreignCursor, readCursor, readTextCursor, sideOf, writeCursor, writeTextCursor } from '../io/cursor.js'
 import type { Key } from '../key/key.js'
 import type { Column } from '../kinds/declarations.js'
+import { keyFromPathText } from '../toolkit/stored-keys.js'
 import { fieldOf } from '../values/fields.js'
 import type { Seek } from './order.js'
 import { decoded, encoded, textsIn } from './order.js'
+import type { Search } from './planner.js'
 import type { Keys } from './range.js'
 
 /** A position from a page, and the side of it that is wanted. */
@@ -14,31 +16,36 @@ export interface Cursor extends Seek, Side {
   readonly position: string
 }
 
-type Order = Keys & { readonly order: readonly Column[]; readonly direction: 1 | -1 }
+type Order = Keys & {
+  readonly order: readonly Column[]
+  readonly direction: 1 | -1
+  readonly search: Search | undefined
+}
 
 export function cursorAt(order: Order, position: string, key: Key, side: Side): string {
   const description = descriptionOf(order)
-  return order.order.length === 0 ? writeCursor(description, key, side) : writeTextCursor(description, position, side)
+  return order.order.length === 0 && !order.search
+    ? writeCursor(description, key, side)
+    : writeTextCursor(description, position, side)
 }
 
 export function checkedCursor(order: Order, input: unknown): Cursor {
-  const { namespace, order: columns, range } = order
+  const { namespace, order: columns, search } = order
   const description = descriptionOf(order)
   const { isBackward, isInclusive } = sideOf(input)
-  if (columns.length === 0) {
-    // A cursor of release 1 is tied to the bounds of its range too.
-    const former = JSON.stringify(range ? Object.values(range) : null)
-    const key = readCursor([description, former], namespace, input)
+  if (columns.length === 0 && !search) {
+    const key = readCursor(description, namespace, input)
     return { isBackward, isInclusive, texts: [], key, position: entryText('', key) }
   }
-  const position = readTextCursor([description], input)
+  const position = readTextCursor(description, input)
   try {
-    const [texts, key] = [textsIn(position), ownerOf(namespace, position)]
+    const [texts, key] = [textsIn(position), keyFromPathText(namespace, position.slice(fieldsOf(position).length + 1))]
     const isField = (text: string, i: number) => {
       const own = decoded(columns[i]!, text)
       return fieldOf(own) !== undefined && encoded(columns[i]!, own) === text
     }
-    if (texts.length === columns.length && texts.every(isField) && entryText(texts.join(''), key) === position)
+    const hasFields = search !== undefined || (texts.length === columns.length && texts.every(isField))
+    if (hasFields && entryText(texts.join(''), key) === position)
       return { isBackward, isInclusive, texts, key, position }
   } catch {
     // Not even a position, then.
@@ -47,9 +54,10 @@ export function checkedCursor(order: Order, input: unknown): Cursor {
 }
 
 /** What a cursor is tied to. Conditions and bounds are left out, since they may move and it can only narrow them. */
-export function descriptionOf({ unbounded, order, direction }: Order): string {
+function descriptionOf({ unbounded, order, direction, search }: Order): string {
   const { namespace, kind, ancestor, start, startExclusive, end } = unbounded ?? {}
   const parts: unknown[] = unbounded ? [namespace, kind, ancestor, start, startExclusive, end, direction === -1] : []
   for (const { path, isDescending } of order) parts.push([path.text, isDescending])
+  if (search) parts.push(search.declaration.name, search.declaration.version, search.prefix)
   return JSON.stringify(parts)
 }

@@ -1,6 +1,6 @@
 import { compareUtf8 } from '../bytes/utf8.js'
+import { pastFields } from '../catalog/entries.js'
 import type { Bound } from '../contract/datastore.js'
-import { pastFields } from '../indexes/slices.js'
 import { fieldOf } from '../values/fields.js'
 
 /** The texts of fields from `start` to before `end`. */

@@ -1,24 +1,24 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { Row } from '../contract/adapter.js'
+import { entryText } from '../catalog/entries.js'
+import type { Row } from '../contract/rows.js'
 import { KeytreeError } from '../errors.js'
-import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { contains } from '../io/ranges.js'
+import { RulesChanged } from '../io/reader.js'
 import { Pace, weigh } from '../io/weight.js'
 import type { Key } from '../key/key.js'
 import { depthOf } from '../key/order.js'
 import { extended } from '../objects.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { adviceFor, MIGRATE } from './advice.js'
 import type { Candidate, Source, Walk } from './candidates.js'
-import { matches, type Subject } from './filter.js'
+import { matches } from './filter.js'
 import { Declined } from './native.js'
 import { positionOf, reachedBy, sortText, textsIn } from './order.js'
-import { isListed, plansFor } from './planner.js'
-import type { Plans, Runner } from './plans.js'
-import { nameOf } from './plans.js'
-import type { Query } from './query.js'
+import { isListed, type Plan, plansFor, wastesNothing } from './planner.js'
+import { nameOf, type Plans, plansOf } from './plans.js'
 import { sourceOf } from './sources.js'
 
-/** An entity that is in the answer. It has a row if it had to be loaded, or if that was asked for. */
+/** An entity that is in the answer. It has a row if that was asked for, and a value if its row had to be decoded. */
 export interface Match {
   readonly key: Key
   readonly position: string
@@ -26,9 +26,9 @@ export interface Match {
   readonly value?: unknown
 }
 
-/** What is asked of a run, beside the query. */
-export interface Demand extends Omit<Walk, 'sorted'>, Plans, Pick<Runner, 'onUnreadable'> {
-  readonly needsRows: boolean
+/** One run of a query. */
+export interface Execution extends Omit<Walk, 'sorted'> {
+  readonly planned: Plans
   /** False if any order will do, so that nothing need be held to be sorted. */
   readonly needsOrder: boolean
 }
@@ -37,56 +37,65 @@ const MAX_CHUNK = 512
 /** Past this, the rows that wait to be sorted are let go, and are fetched again in their turn. */
 const MAX_HELD_BYTES = 16 * 2 ** 20
 
-/** The entities that match, from the seek on. Where a plan does too much in vain, the next takes over. */
-export async function* matchesOf(demand: Demand): AsyncIterable<Match[]> {
-  let { seek } = demand
-  let canResume = true
+/**
+ * The entities that match, from the seek on. Where a plan does too much in vain, the next takes over. Where the catalog
+ * changes, the rest of the answer is planned again.
+ */
+export async function* matchesOf(execution: Execution): AsyncIterable<Match[]> {
+  const { runner, query, planned, needsOrder } = execution
+  const { backend, call } = runner
+  const { version } = backend.catalog
+  const worth = (plan: Plan) => Number(wastesNothing(query, plan))
+  let last: Match | undefined
   let refusal: unknown
-  for (const plan of demand.plans) {
-    const walk = extended(demand, { seek, sorted: plan.sorted })
+  const seek = () => (last ? { texts: textsIn(last.position), key: last.key, isInclusive: false } : execution.seek)
+  const goOnWith = (plans: Plans) => matchesOf({ ...execution, seek: seek(), planned: plans })
+  // A backend that declines a plan leaves the scan.
+  const scanned = () => goOnWith({ ...planned, plans: plansFor(query, []) })
+  for (const plan of needsOrder ? planned.plans : planned.plans.toSorted((a, b) => worth(b) - worth(a))) {
+    const walk = extended(execution, { seek: seek(), sorted: plan.sorted })
     const source = sourceOf(walk, plan)
-    // A backend that declines a plan leaves the scan.
-    const scanned = () => matchesOf({ ...demand, seek, plans: plansFor(demand.query, []) })
     if (!source) return yield* scanned()
-    demand.call.trace?.('plan', nameOf(plan))
+    call.trace?.('plan', nameOf(plan))
     try {
-      for await (const batch of sifted(walk, source, isListed(plan) ? Infinity : demand.query.maxScanned)) {
-        const { key, position } = batch.at(-1)!
-        seek = { texts: textsIn(position), key, isInclusive: false }
-        canResume = demand.needsOrder
+      for await (const batch of sifted(walk, source, isListed(plan) ? Infinity : query.maxScanned)) {
+        last = batch.at(-1)
         yield batch
       }
       return
     } catch (error) {
       if (error instanceof Declined) return yield* scanned()
+      const canResume = needsOrder || !last
+      if (error instanceof RulesChanged && canResume) return yield* goOnWith(await plansOf(runner, query))
       if (!(error instanceof TooWasteful) || !canResume) throw error instanceof TooWasteful ? error.refusal : error
       refusal ??= error.refusal
     }
   }
-  throw refusal
+  // Another process may have built an index that this store does not list.
+  await backend.reloadCatalog(call)
+  if (backend.catalog.version === version) throw refusal
+  yield* goOnWith(await plansOf(runner, query))
 }
 
 class TooWasteful {
   readonly refusal: KeytreeError
 
-  constructor(demand: Demand, problem: string) {
-    this.refusal = new KeytreeError(
-      'LIMIT_EXCEEDED',
-      `The query ${problem}. ${demand.awaitsMigration ? MIGRATE : adviceFor(demand.query, demand.catalog)}`,
-    )
+  constructor({ planned, query, runner }: Execution, problem: string) {
+    const advice = planned.awaitsMigration ? MIGRATE : adviceFor(query, runner.backend)
+    this.refusal = new KeytreeError('LIMIT_EXCEEDED', `The query ${problem}. ${advice}`)
   }
 }
 
 /** Holds each match until no candidate that is still to come can go before it. */
-async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): AsyncIterable<Match[]> {
-  const { query, direction, needsOrder } = demand
-  const isTotal = demand.sorted > query.order.length
+async function* sifted(execution: Execution & Walk, source: Source, maxHeld: number): AsyncIterable<Match[]> {
+  const { query, direction, needsOrder } = execution
+  const isTotal = execution.sorted > query.order.length
   const compare = (a: string, b: string) => direction * compareUtf8(a, b)
-  const isReached = reachedBy(demand.seek, direction)
+  const isReached = reachedBy(execution.seek, direction)
   const held = new Map<string, Match>()
   const pace = new Pace()
   // A page is held whole in any case, so it need not start with a few rows to learn their weight.
-  if (query.isPage) pace.rows = Math.max(pace.rows, demand.expected)
+  if (query.isPage) pace.rows = Math.max(pace.rows, execution.expected)
   let [inVain, heldBytes, last, passed] = [0, 0, undefined as string | undefined, '']
 
   async function* release(rank: string | undefined): AsyncIterable<Match[]> {
@@ -96,10 +105,10 @@ async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): 
     const due = [...held.values()].filter(isDue).sort((a, b) => compare(a.position, b.position))
     for (const { position, row } of due) if (held.delete(position) && row) heldBytes -= weigh(row.data)
     last = due.at(-1)?.position ?? last
-    for (let size = Math.min(demand.expected, MAX_CHUNK); due.length > 0; size = Math.min(4 * size, MAX_CHUNK)) {
-      const some = due.splice(0, demand.needsRows && !due.at(-1)!.row ? Math.min(size, pace.rows) : MAX_CHUNK)
-      const loaded = demand.needsRows
-        ? (await evaluated(demand, some, pace)).filter(
+    for (let size = Math.min(execution.expected, MAX_CHUNK); due.length > 0; size = Math.min(4 * size, MAX_CHUNK)) {
+      const some = due.splice(0, execution.needsRows && !due.at(-1)!.row ? Math.min(size, pace.rows) : MAX_CHUNK)
+      const loaded = execution.needsRows
+        ? (await evaluated(execution, some, pace)).filter(
             (match, i): match is Match => match?.position === some[i]!.position,
           )
         : some
@@ -107,12 +116,12 @@ async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): 
     }
   }
 
-  for await (const chunk of chunked(source, demand.expected, () => pace.rows)) {
+  for await (const chunk of chunked(source, execution.expected, () => pace.rows)) {
     const inRange = chunk.filter(
       ({ key }) => contains(query.range!, key) && depthOf(key) <= query.maxDepth && key.kind !== BOOKKEEPING,
     )
     // What is known to match, and is not yet due, is loaded only when it is.
-    const found = await evaluated(demand, inRange, pace, demand.needsRows && isTotal)
+    const found = await evaluated(execution, inRange, pace, execution.needsRows && isTotal)
     /** Those that need not be held: any order will do, or nothing can go before them. */
     const unheld: Match[] = []
     inVain += chunk.length - inRange.length
@@ -137,77 +146,70 @@ async function* sifted(demand: Demand & Walk, source: Source, maxHeld: number): 
         last = rank
       } else {
         const weight = match.row ? weigh(match.row.data) : 0
-        const keeps = demand.needsRows && heldBytes + weight <= MAX_HELD_BYTES
+        const keeps = execution.needsRows && heldBytes + weight <= MAX_HELD_BYTES
         if (keeps) heldBytes += weight
         held.set(match.position, keeps ? match : { key: match.key, position: match.position })
       }
     }
     const ready =
-      demand.needsRows && !unheld.every((match) => 'value' in match)
-        ? (await evaluated(demand, unheld, pace)).filter((match): match is Match => !!match)
+      execution.needsRows && !unheld.every(({ row }) => row)
+        ? (await evaluated(execution, unheld, pace)).filter((match): match is Match => !!match)
         : unheld
     if (ready.length > 0) yield ready
     const { rank } = chunk.at(-1)!
     if (held.size > 0 && (rank !== passed || isTotal)) yield* release(rank)
     passed = rank
     if (inVain > query.maxScanned)
-      throw new TooWasteful(demand, `read more than ${query.maxScanned} entities that did not match`)
+      throw new TooWasteful(execution, `read more than ${query.maxScanned} entities that did not match`)
     if (held.size > maxHeld)
-      throw new TooWasteful(demand, `would sort more than ${query.maxScanned} entities in memory`)
+      throw new TooWasteful(execution, `would sort more than ${query.maxScanned} entities in memory`)
   }
   if (held.size > 0) yield* release(undefined)
 }
 
 /** The `matchOf` each. Those that are known to match are loaded only if `loadsAll`. */
 async function evaluated(
-  demand: Demand,
+  execution: Execution,
   items: readonly (Pick<Candidate, 'key' | 'row' | 'position'> & { value?: unknown })[],
   pace: Pace,
   loadsAll = true,
-): Promise<(Match | undefined | null)[]> {
-  const { reader, call } = demand
+): Promise<(Match | undefined)[]> {
+  const { reader, call } = execution.runner
   const wanted = items.filter(({ row, position }) => !row && (loadsAll || position === undefined))
   const keys = wanted.map(({ key }) => key)
   const rows = keys.length > 0 ? await (reader.refresh?.(keys, call) ?? reader.read(keys, call)) : []
-  pace.note(keys.length > 0 ? rows : items.map(({ row }) => row))
+  if (keys.length > 0) pace.note(rows)
   let next = 0
   return items.map((item) => {
-    const row = item === wanted[next] ? rows[next++] : (item.row ?? null)
-    if (row === null || 'value' in item) return item as Match
-    return row && matchOf(demand, item.key, row)
+    const isFetched = item === wanted[next]
+    const row = isFetched ? rows[next++] : item.row
+    return !isFetched && item.position !== undefined ? (item as Match) : row && matchOf(execution, item, row)
   })
 }
 
-/** The entity as a match, or `undefined` if it is none, or null if it has expired. */
-function matchOf(demand: Demand, key: Key, row: Row): Match | undefined | null {
-  const { query, catalog } = demand
-  const subject = subjectOf(demand, query, key, row)
-  if (!subject) return undefined
-  const { value } = subject
-  if (query.expiry === 'hidden' && catalog.isExpired(key, value)) return null
-  const position = matchingPosition(query, subject)
-  return position === undefined ? undefined : { key, position, row, value }
-}
-
-/** `undefined` if the value cannot be read, and the runner passes over such a one. */
-export function subjectOf(
-  { catalog, onUnreadable }: Pick<Runner, 'catalog' | 'onUnreadable'>,
-  { localize }: Query,
-  key: Key,
+/** The entity as a match, or `undefined` if it is none. */
+function matchOf(
+  { query, runner }: Execution,
+  { key, position: known }: Pick<Candidate, 'key' | 'position'>,
   row: Row,
-): Subject | undefined {
-  try {
-    return { key, value: catalog.decode(key, row.data), localize }
-  } catch (error) {
-    if (!onUnreadable) throw error
-    return void onUnreadable(key, error)
+): Match | undefined {
+  const { serializer, sweep } = runner
+  const { filter, distinct, order, localize, search } = query
+  if (search) {
+    const tuples = serializer.tuples(key, row.data, [search.declaration])
+    return tuples.some(({ fields }) => entryText(fields, key) === known) ? { key, position: known!, row } : undefined
   }
-}
-
-/** `undefined` if the entity does not match. */
-export function matchingPosition({ filter, distinct, order }: Query, subject: Subject): string | undefined {
+  let value: unknown
+  try {
+    value = serializer.decode(key, row.data)
+  } catch (error) {
+    if (!sweep) throw error
+    return void sweep.onUnreadable(key, error)
+  }
+  const subject = { key, value, localize }
   const isMatch = matches(filter, subject) && !distinct?.some((term) => sortText(term, subject) === undefined)
-  return isMatch ? positionOf(order, subject) : undefined
+  const position = isMatch ? positionOf(order, subject) : undefined
+  return position === undefined ? undefined : { key, position, row, value }
 }
 
 /** Candidates in chunks that start at the size that is likely to be enough, so that one request loads each. */

@@ -1,7 +1,7 @@
 import { compareUtf8 } from '../bytes/utf8.js'
+import { LAST, pastFields } from '../catalog/entries.js'
 import type { Bound, Selection } from '../contract/datastore.js'
 import { KeytreeError, show } from '../errors.js'
-import { LAST, pastFields } from '../indexes/slices.js'
 import { from, wholeRange } from '../io/ranges.js'
 import type { Reader, Stream } from '../io/reader.js'
 import { Pace } from '../io/weight.js'
@@ -53,7 +53,7 @@ const [FIRST_PAGE, MAX_PAGE] = [128, 512]
 /** Tells whether the backend has an index of a path, for the kind of this query. */
 export function nativePaths(reader: Reader, { namespace, kind }: Query): (path: Path) => boolean {
   const whole = { ...wholeRange(namespace), kind: kind! }
-  return ({ text }) => reader.select?.({ ...whole, equalities: [{ path: text, value: null }] }) !== undefined
+  return ({ text }) => reader.select({ ...whole, equalities: [{ path: text, value: null }] }) !== undefined
 }
 
 /** The entities with these fields, from the backend's own indexes; `undefined` if it declines. */
@@ -129,7 +129,7 @@ async function* withTiesSorted(reading: Reading, fields: readonly string[], sour
 }
 
 function streamsOf(
-  { query, reader, fit }: Reading,
+  { query, runner, fit }: Reading,
   fields: readonly string[],
   range: Omit<Selection, 'kind' | 'equalities'>,
 ): Stream[] {
@@ -137,13 +137,13 @@ function streamsOf(
     path: fit.columns[i]!.path.text,
     value: stored(query, fieldOf(text)!),
   }))
-  const streams = reader.select?.({ ...range, kind: query.kind!, equalities })
+  const streams = runner.reader.select({ ...range, kind: query.kind!, equalities })
   if (!streams) throw new Declined()
   return streams
 }
 
 /** A key whose text names no namespace is in the query's. */
-export function stored({ namespace }: Query, field: Value): Value {
+function stored({ namespace }: Query, field: Value): Value {
   const isLocal = field instanceof Key && field.namespace + field.project + field.database === ''
   return isLocal ? relocated(field, checkedPartition('', '', namespace)) : field
 }
@@ -154,7 +154,7 @@ function termAfter({ query, fit }: Reading, fields: readonly string[]): Term {
 
 /** `span` is that of the sort, if the stream has one. */
 async function* candidatesOf(reading: Reading, fields: readonly string[], stream: Stream, span?: Interval): Source {
-  const { query, catalog, direction, reverse } = reading
+  const { query, runner, direction, reverse } = reading
   const term = span && termAfter(reading, fields)
   const compare = (a: string, b: string) => direction * compareUtf8(a, b)
   const pace = new Pace()
@@ -162,12 +162,12 @@ async function* candidatesOf(reading: Reading, fields: readonly string[], stream
   // An entity may come again for another of its elements, and ranks must not go back.
   let floor = rankAt(reading, fields, undefined)
   do {
-    const page = await stream(cursor, Math.min(size, pace.rows), reading.call)
+    const page = await stream(cursor, Math.min(size, pace.rows), runner.call)
     if (!page) throw new Declined()
     const candidates = page.rows.map((row): Selected => {
       const { key } = row
       const texts = term
-        ? textsAt(term.path, { key, value: catalog.decode(key, row.data), localize: query.localize })
+        ? textsAt(term.path, { key, value: runner.serializer.decode(key, row.data), localize: query.localize })
         : []
       const field = term && firstField(term, texts, span, reverse)
       const own = field === undefined ? fields : [...fields, field]

@@ -12,9 +12,7 @@ import { KEY_PATH } from '../values/paths.js'
  */
 export function sampleSelections(kind: AnyKind): Selection[] {
   const { name, codec, declarations } = definitionOf(kind)
-  const lists = codec
-    ? []
-    : declarations.flatMap(({ sort, list, isExpiry }) => (sort === 'indexes' && !isExpiry && list) || [])
+  const lists = codec ? [] : declarations.flatMap(({ type, list }) => (type === 'indexes' && list) || [])
   return lists.flatMap(({ columns, isScoped }) =>
     [undefined, ...(isScoped ? [Key.of(name, 1)] : [])].flatMap((ancestor) =>
       [false, true].flatMap((reverse) =>

@@ -1,5 +1,5 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import { entryText } from '../indexes/entries.js'
+import { entryText } from '../catalog/entries.js'
 import type { Key } from '../key/key.js'
 import type { Column } from '../kinds/declarations.js'
 import { ascending, descending } from '../values/fields.js'

@@ -1,3 +1,4 @@
+import type { Rule } from '../catalog/rules.js'
 import type { Column, Declaration } from '../kinds/declarations.js'
 import type { Path } from '../values/paths.js'
 import { checkedPath, KEY_PATH } from '../values/paths.js'
@@ -11,6 +12,19 @@ export interface Index {
   readonly type: 'index' | 'unique' | 'native'
   readonly columns: readonly Column[]
   readonly declaration?: Declaration | undefined
+  /** The declaration as the catalog has it, if it does. */
+  readonly rule?: Rule | undefined
+}
+
+/** The entries of one declaration, where those are the answer and a position is the text of one. */
+export interface Search {
+  readonly declaration: Declaration
+  /** The leading fields that were asked for. */
+  readonly prefix: string
+  /** Set if the entries have no more fields than those. */
+  readonly fields?: string
+  readonly start: string
+  readonly end: string
 }
 
 type IsIndexed = (path: Path) => boolean
@@ -35,6 +49,8 @@ export interface Plan {
   readonly fits: readonly Fit[] | undefined
   /** Like that of a fit. */
   readonly sorted: number
+  /** For a search: its index, if that can be read. */
+  readonly searched?: Rule | undefined
 }
 
 /** The most parts of indexes that one query merges. */
@@ -87,7 +103,7 @@ export function plansFor(query: Query, indexes: readonly Index[] | IsIndexed): P
 
 /** Whether the plan's keys or entries alone give the answer, with none to spare for other ancestors. */
 export function wastesNothing(query: Query, { fits }: Plan): boolean {
-  if (!fits) return query.filter.length + query.order.length === 0 && !query.expiry
+  if (!fits) return query.filter.length + query.order.length === 0
   return fits.every((fit) => fit.isCovering && (!query.ancestor || keepsToAncestor(fit)))
 }
 
@@ -100,6 +116,8 @@ export function isListed({ fits }: Plan): boolean {
   return fits?.every(({ type }) => type === 'unique') === true
 }
 
+/** How the field of a key in the query's own namespace starts. A reference has entries for no other value. */
+const LOCAL_KEY = 'g%21%21%21'
 const THE_KEY = checkedPath(KEY_PATH, '')
 
 /** The filter as an OR of filters, with as many of its ORs taken apart as is cheap; `undefined` if none is. */
@@ -140,8 +158,8 @@ function nativeIndex({ order }: Query, filter: Filter, budget: number, isIndexed
 }
 
 /** `budget` is the most parts of the index that it may read side by side. */
-export function fitOf(query: Query, filter: Filter, index: Index, budget: number): Fit | undefined {
-  const { columns, type, declaration } = index
+function fitOf(query: Query, filter: Filter, index: Index, budget: number): Fit | undefined {
+  const { columns, type, declaration, rule } = index
   const termOn = ({ path }: Column) => query.order.find((term) => term.path.text === path.text)
   const fixed: Comparison[] = []
   let ranged: Comparison | undefined
@@ -162,11 +180,24 @@ export function fitOf(query: Query, filter: Filter, index: Index, budget: number
   }
   // An entity that lacks the first property has no entry, so the query must be one that leaves it out.
   if (columns.length === 0 || (fixed.length === 0 && !ranged && !termOn(columns[0]!))) return undefined
+  if (declaration?.type === 'references' && !fixed[0]?.intervals.every(({ start }) => start.startsWith(LOCAL_KEY)))
+    return undefined
   const isScoped = declaration?.list?.isScoped === true
   if (type === 'unique') {
     const claimsNothing = fixed.some(({ intervals }) => includes(intervals, 'a!'))
     if (fixed.length < columns.length || claimsNothing || isScoped) return undefined
-    return { type, columns, declaration, fixed, ranged, sorted: 0, isFlipped: false, isCovering: false, score: 50 }
+    return {
+      type,
+      columns,
+      declaration,
+      rule,
+      fixed,
+      ranged,
+      sorted: 0,
+      isFlipped: false,
+      isCovering: false,
+      score: 50,
+    }
   }
 
   let [next, sorted, isFlipped] = [fixed.length, 0, false]
@@ -187,11 +218,10 @@ export function fitOf(query: Query, filter: Filter, index: Index, budget: number
 
   const isCovering =
     type === 'index' &&
-    query.expiry !== 'hidden' &&
     !query.distinct?.some((term) => !query.order.includes(term)) &&
     filter.every((each) => each === ranged || fixed.includes(each as Comparison)) &&
     query.order.every(({ path }) => columns.some((column) => column.path.text === path.text))
-  const fit = { type, columns, declaration, fixed, ranged, sorted, isFlipped, isCovering, score: 0 }
+  const fit = { type, columns, declaration, rule, fixed, ranged, sorted, isFlipped, isCovering, score: 0 }
   fit.score =
     EQUALITY * (fixed.length + (query.ancestor && keepsToAncestor(fit) ? 1 : 0)) +
     (ranged ? RANGE : 0) +

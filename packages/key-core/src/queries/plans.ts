@@ -1,24 +1,11 @@
-import type { Readiness } from '../indexes/readiness.js'
-import { joined } from '../io/batching.js'
-import type { Call } from '../io/call.js'
-import type { Catalog } from '../io/catalog.js'
-import type { Reader } from '../io/reader.js'
-import type { Key } from '../key/key.js'
-import type { Definition } from '../kinds/definition.js'
+import { PENDING } from '../catalog/entries.js'
+import { isBuilt, type KindRules, type Rule, stateIn } from '../catalog/rules.js'
+import type { Declaration } from '../kinds/declarations.js'
 import { nativePaths } from './native.js'
 import type { Index, Plan } from './planner.js'
 import { plansFor } from './planner.js'
 import type { Query } from './query.js'
-
-/** What queries run on. */
-export interface Runner {
-  readonly reader: Reader
-  readonly catalog: Catalog
-  readonly readiness: Readiness
-  readonly call: Call
-  /** With this, a value that cannot be read is passed over, and does not fail the query. */
-  readonly onUnreadable?: (key: Key, error: unknown) => void
-}
+import type { Runner } from './runner.js'
 
 export interface Plans {
   readonly plans: readonly Plan[]
@@ -26,44 +13,99 @@ export interface Plans {
   readonly awaitsMigration: boolean
 }
 
+type IsUsable = (rule: Rule | undefined) => boolean | Promise<boolean>
+
 /** The plans that are open to a query: with the backend's own indexes, or with the declared ones that are built. */
-export async function plansOf({ reader, catalog, readiness, call }: Runner, query: Query): Promise<Plans> {
-  const { namespace, kind } = query
-  const definition = kind === undefined ? undefined : catalog.listed(kind)
-  if (catalog.hasNativeIndexes) {
-    const plans = plansFor(query, kind !== undefined && !definition?.codec ? nativePaths(reader, query) : [])
-    const awaitsMigration =
-      definition?.upgrade !== undefined &&
-      plans.some(({ fits }) => fits) &&
-      (await readiness.status(namespace, kind!, undefined, call)) !== 'built'
-    return { plans: awaitsMigration ? plansFor(query, []) : plans, awaitsMigration }
+export async function plansOf(runner: Runner, query: Query): Promise<Plans> {
+  const { backend, call } = runner
+  const isUsable: IsUsable = (rule) =>
+    rule !== undefined && isBuilt(rule, query.namespace) && hasNonePending(runner, rule, query)
+  const loading = backend.catalogLoaded(call)
+  if (loading) await loading
+  const plans = await plansWith(runner, query, isUsable)
+  if (!plans.awaitsMigration) return plans
+  // The end of a migration raises no fence, and to ask about it costs less than a scan.
+  await backend.reloadCatalog(call)
+  return plansWith(runner, query, isUsable)
+}
+
+export async function plansWith(runner: Runner, query: Query, isUsable: IsUsable): Promise<Plans> {
+  const { kind, search } = query
+  const { catalog, adapter } = runner.backend
+  if (kind === undefined) return { plans: plansFor(query, []), awaitsMigration: false }
+  const rules = catalog.rulesOf(kind)
+  if (search) {
+    const rule = rules.ruleFor(search.declaration)
+    // Whoever lacks the function of a reference has nothing but the entries to go by.
+    const isServed = rule?.isKnown === false || (await isUsable(rule))
+    return {
+      plans: [{ fits: undefined, sorted: 1, searched: isServed ? rule : undefined }],
+      awaitsMigration: !isServed,
+    }
   }
-  const declared = declaredIndexes(definition, query)
+  if (adapter.datastore) return nativePlans(runner, query, rules, isUsable)
+
+  const declared = declaredIndexes(runner, rules, query)
   for (let usable = declared; ; ) {
     const plans = plansFor(query, usable)
     const before = usable
-    for (const declaration of new Set(joined(plans.map(({ fits = [] }) => fits.map((fit) => fit.declaration!))))) {
-      const status = await readiness.status(namespace, kind!, declaration, call)
-      // Of entities that share a unique value, only one has its claim.
-      const isUsable = status === 'built' || (status === 'flawed' && declaration.sort === 'indexes')
-      if (!isUsable) usable = usable.filter((index) => index.declaration !== declaration)
+    for (const { fits = [] } of plans) {
+      for (const { rule, declaration } of fits) {
+        const answer = isUsable(rule)
+        if (answer !== true && !(await answer)) usable = usable.filter((index) => index.declaration !== declaration)
+      }
     }
     if (usable === before) return { plans, awaitsMigration: usable !== declared }
   }
 }
 
-/** The lists of properties that a query may use, if they are built. */
-export function declaredIndexes(definition: Definition | undefined, query: Query): Index[] {
+/** The backend's own indexes see values as they are stored. */
+async function nativePlans({ reader }: Runner, query: Query, rules: KindRules, isUsable: IsUsable): Promise<Plans> {
+  const { codec, declarations = [] } = rules.definition ?? {}
+  const plans = plansFor(query, codec ? [] : nativePaths(reader, query))
+  const upgrade = declarations.find(({ type }) => type === 'upgrade')
+  if (!upgrade || !plans.some(({ fits }) => fits)) return { plans, awaitsMigration: false }
+  const rule = rules.ruleFor(upgrade)
+  const isUpgraded = !(rule && stateIn(rule.stored, query.namespace) === 'violated') && (await isUsable(rule))
+  return { plans: isUpgraded ? plans : plansFor(query, []), awaitsMigration: !isUpgraded }
+}
+
+/** The lists of properties that see values as this store does: its own, and those of the catalog. */
+function declaredIndexes({ sweep }: Runner, rules: KindRules, query: Query): Index[] {
+  const { definition, all } = rules
   const declared: Index[] = []
-  for (const declaration of definition?.declarations ?? []) {
-    const { sort, list, isExpiry } = declaration
+  function add(declaration: Declaration, rule: Rule | undefined): void {
+    const { type, list } = declaration
     const lacksAncestor = list?.isScoped && !list.listsSelf && query.ancestor?.kind === query.kind
-    if (!list || lacksAncestor || (isExpiry && query.expiry !== 'sought')) continue
-    declared.push({ type: sort === 'unique' ? 'unique' : 'index', columns: list.columns, declaration })
+    if (!list || lacksAncestor || (type === 'expires' && !sweep)) return
+    declared.push({ type: type === 'unique' ? 'unique' : 'index', columns: list.columns, declaration, rule })
   }
+  for (const declaration of definition?.declarations ?? []) add(declaration, rules.ruleFor(declaration))
+  for (const rule of all)
+    if (!rule.isOwn && rule.declaration.transforms === definition?.transforms) add(rule.declaration, rule)
   return declared
 }
 
-export function nameOf({ fits }: Plan): 'index' | 'native' | 'scan' {
-  return !fits ? 'scan' : fits[0]?.type === 'native' ? 'native' : 'index'
+function hasNonePending(runner: Runner, rule: Rule, query: Query): boolean | Promise<boolean> {
+  return rule.stored.pendingSince === undefined || workOutPending(runner, rule, query)
+}
+
+async function workOutPending({ reader, registrar, call }: Runner, rule: Rule, { namespace }: Query): Promise<boolean> {
+  if (!(await registrar.workOutPending(rule, namespace, call))) return false
+  if (!reader.inTransaction) return true
+  // The commit must check that there are still none.
+  const range = {
+    namespace,
+    index: rule.stored.index,
+    ...PENDING,
+    reverse: false,
+    kind: rule.of.kind,
+    ancestor: undefined,
+  }
+  return (await reader.count(range, 1, call)) === 0
+}
+
+export function nameOf({ fits, searched }: Plan): 'index' | 'native' | 'scan' {
+  if (!fits) return searched ? 'index' : 'scan'
+  return fits[0]?.type === 'native' ? 'native' : 'index'
 }

@@ -1,9 +1,9 @@
 import type { Bound } from '../contract/datastore.js'
 import { KeytreeError, show } from '../errors.js'
-import type { Catalog } from '../io/catalog.js'
 import type { ScanRange } from '../io/ranges.js'
-import { justAfter, narrowed } from '../io/ranges.js'
+import { after, aroundBookkeeping, justAfter, narrowed } from '../io/ranges.js'
 import type { Scope } from '../io/scope.js'
+import type { Serializer } from '../io/serializer.js'
 import { Key, relocated } from '../key/key.js'
 import { depthOf } from '../key/order.js'
 import { checkedPartition } from '../key/rules.js'
@@ -22,6 +22,7 @@ import type { Interval } from './intervals.js'
 import { boundsOf, EVERY_FIELD } from './intervals.js'
 import type { Term } from './order.js'
 import { impliedOrder, termOf } from './order.js'
+import type { Search } from './planner.js'
 import type { AnyRange, Keys } from './range.js'
 import { checkedKeys } from './range.js'
 import { checkedWhere } from './where.js'
@@ -29,7 +30,7 @@ import { checkedWhere } from './where.js'
 /** What queries of one store or view are checked against. */
 export interface Setting {
   readonly scope: Scope
-  readonly catalog: Catalog
+  readonly serializer: Serializer
   readonly maxScanned: number
 }
 
@@ -51,8 +52,7 @@ export interface Query extends Keys {
   readonly isPage: boolean
   readonly select: readonly string[] | undefined
   readonly maxScanned: number
-  /** Set where entities may have expired: whether those are hidden, or are what is sought. */
-  readonly expiry: 'hidden' | 'sought' | undefined
+  readonly search: Search | undefined
   readonly localize: Localize
   readonly cursor: Cursor | undefined
 }
@@ -63,14 +63,14 @@ const OPTIONS = [
 ]
 const MAX_TERMS = 10
 
-export function checkedQuery({ scope, catalog, maxScanned }: Setting, input: AnyRange = {}): Query {
+export function checkedQuery({ scope, serializer, maxScanned }: Setting, input: AnyRange = {}): Query {
   if (!isPlainObject(input as unknown)) refuse(`A range is an object such as { kind, ancestor }, not ${show(input)}.`)
   checkOptions(input, 'a range', OPTIONS)
   const { select, depth } = input
   if (select !== undefined && !(Array.isArray(select) && select.every((name) => typeof name === 'string'))) {
     refuse('select is an array of property names.')
   }
-  const keys = checkedKeys(scope, catalog, input)
+  const keys = checkedKeys(scope, serializer, input)
   const localize = localizer(scope, keys.namespace)
   const placed = (key: Key, { text }: Path) => (text === KEY_PATH ? scope.within(keys.namespace).place(key) : key)
   const where = input.where === undefined ? [] : checkedWhere(input.where, (key, path) => localize(placed(key, path)))
@@ -104,7 +104,7 @@ export function checkedQuery({ scope, catalog, maxScanned }: Setting, input: Any
     isPage: false,
     select: select && [...select],
     maxScanned: checkedMaxScanned(input.maxScanned ?? maxScanned),
-    expiry: (keys.kind === undefined ? catalog.hasExpiry : catalog.expires(keys.kind)) ? 'hidden' : undefined,
+    search: undefined,
     localize,
     cursor: undefined,
   }
@@ -117,17 +117,23 @@ export function checkedMaxScanned(value: unknown): number {
 
 /** Whether it selects by key alone, so that the adapter's scans answer it as they are. */
 export function isPlain(query: Query): boolean {
-  const { filter, order, distinct, maxDepth, offset, cursor, direction, unbounded, expiry } = query
+  const { filter, order, distinct, maxDepth, offset, cursor, direction, unbounded, search } = query
   const asStored = (direction === -1) === unbounded?.reverse
   return (
     filter.length + order.length + offset === 0 &&
     !distinct &&
-    !expiry &&
+    !search &&
     maxDepth === Infinity &&
     !cursor?.isBackward &&
     !cursor?.isInclusive &&
     asStored
   )
+}
+
+/** The adapter's ranges that answer a plain query, to be scanned one after the other. */
+export function plainRanges({ range, cursor }: Query): ScanRange[] {
+  const rest = cursor ? after(range, cursor.key) : range
+  return rest ? aroundBookkeeping(rest) : []
 }
 
 function checkedOrder(input: unknown, filter: Filter): Column[] {

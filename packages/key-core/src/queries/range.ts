@@ -1,10 +1,9 @@
 import { afterPrefix } from '../bytes/utf8.js'
 import { KeytreeError, show } from '../errors.js'
-import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
-import type { Catalog } from '../io/catalog.js'
 import type { ScanRange } from '../io/ranges.js'
 import { narrowed, wholeRange } from '../io/ranges.js'
 import type { Scope } from '../io/scope.js'
+import type { Serializer } from '../io/serializer.js'
 import { asKey, internals, type Key } from '../key/key.js'
 import { checkedLength, checkedPartition } from '../key/rules.js'
 import { compoundName } from '../kinds/compound.js'
@@ -12,6 +11,7 @@ import type { Definition } from '../kinds/definition.js'
 import { definitionOf } from '../kinds/definition.js'
 import type { AnyKind } from '../kinds/kind.js'
 import { MIN_INT64 } from '../limits.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import type { Range } from './api.js'
 
 export type AnyRange = Omit<Range<AnyKind | string, string>, 'prefix'> & { prefix?: unknown }
@@ -27,9 +27,9 @@ export interface Keys {
   readonly unbounded: ScanRange | undefined
 }
 
-export function checkedKeys(scope: Scope, catalog: Catalog, input: AnyRange): Keys {
+export function checkedKeys(scope: Scope, serializer: Serializer, input: AnyRange): Keys {
   const definition = typeof input.kind === 'object' ? definitionOf(input.kind) : undefined
-  catalog.checkListed(definition)
+  serializer.checkListed(definition)
   const kind = definition?.name ?? (input.kind as string | undefined)
   if (kind !== undefined) checkedLength(kind, 'kind')
   if (kind === BOOKKEEPING) refuse(`The store keeps the kind ${BOOKKEEPING} for itself.`)

@@ -1,26 +1,27 @@
+import { FIRST, LAST, pastFields } from '../catalog/entries.js'
 import { KeytreeError } from '../errors.js'
-import { LAST, pastFields } from '../indexes/slices.js'
 import { Key } from '../key/key.js'
 import type { Declaration } from '../kinds/declarations.js'
-import { fieldOf } from '../values/fields.js'
+import { caseless, fieldOf } from '../values/fields.js'
 import { KEY_PATH } from '../values/paths.js'
-import { answerTo, pageOf } from './answers.js'
-import { countOf } from './counts.js'
 import { checkedCursor } from './cursors.js'
 import { within } from './filter.js'
-import { complement, EVERY_FIELD, intersection, points } from './intervals.js'
-import type { Match } from './matches.js'
+import { complement, EVERY_FIELD, earlier, intersection, later, points } from './intervals.js'
 import { encoded, termOf } from './order.js'
-import type { MatchPage } from './paging.js'
-import type { Runner } from './plans.js'
 import type { Query, Setting } from './query.js'
 import { checkedQuery } from './query.js'
 
-/** The tuples that `find` was asked for, checked. */
-export interface Search {
+// What `find`, `findUnique` and `referrers` ask for, as queries.
+
+/** The declaration to search, in one namespace. */
+export interface Searched {
   readonly namespace: string
   readonly kind: string
   readonly declaration: Declaration
+}
+
+/** The tuples that `find` was asked for, checked. */
+export interface Tuples {
   /** The texts of the leading fields, and of those of each bound. */
   readonly prefix: readonly string[]
   readonly start: readonly string[] | undefined
@@ -28,30 +29,47 @@ export interface Search {
   readonly reverse: boolean
   readonly limit: number
   readonly cursor: unknown
-  readonly maxScanned: number
 }
 
-/** What a search gives, whichever way its index is declared. */
-export interface Finder {
-  all(runner: Runner, needsRows: boolean): AsyncIterable<Match[]>
-  page(runner: Runner, size: number, needsRows: boolean): Promise<MatchPage>
-  count(runner: Runner): Promise<number>
+export function queryOfTuples(setting: Setting, searched: Searched, tuples: Tuples): Query {
+  const { namespace, kind, declaration } = searched
+  const { reverse, limit, cursor } = tuples
+  const whole = checkedQuery(setting, { kind, namespace, reverse, limit })
+  const query = {
+    ...whole,
+    ...(declaration.list ? conditionsOf(declaration, tuples) : { search: searchOf(declaration, tuples) }),
+  }
+  return cursor === undefined ? query : { ...query, cursor: checkedCursor(query, cursor) }
 }
 
-/** A search of a list of properties is a query, so that it gives the same where the backend has its own indexes. */
-export function listFinder(setting: Setting, search: Search): Finder {
-  const query = () => queryOf(setting, search)
+/** For the entities that have a tuple of exactly these fields. */
+export function queryOfFields(
+  setting: Setting,
+  { namespace, kind, declaration }: Searched,
+  texts: readonly string[],
+  limit: number,
+): Query {
+  const fields = (declaration.list?.ignoreCase ? texts.map(caseless) : texts).join('')
+  const search = { declaration, prefix: fields, fields, start: fields || FIRST, end: `${fields}$` }
+  return { ...checkedQuery(setting, { kind, namespace, limit }), search }
+}
+
+/** A function's index gives an entity once for each of its tuples. */
+function searchOf(declaration: Declaration, { prefix: leading, start, end }: Tuples): Query['search'] {
+  const prefix = leading.join('')
   return {
-    all: (runner, needsRows) => answerTo(runner, query(), needsRows),
-    page: (runner, size, needsRows) => pageOf(runner, query(), size, needsRows),
-    count: (runner) => countOf(runner, query()),
+    declaration,
+    prefix,
+    start: [FIRST, prefix, start?.join('') ?? FIRST].reduce(later),
+    end: earlier(pastFields(prefix), end ? end.join('') || FIRST : LAST),
   }
 }
 
-function queryOf(
-  setting: Setting,
-  { namespace, kind, declaration, prefix, start, end, reverse, limit, cursor }: Search,
-): Query {
+/** A search of a list of properties has conditions, so that it gives the same where the backend has its own indexes. */
+function conditionsOf(
+  declaration: Declaration,
+  { prefix, start, end }: Tuples,
+): Pick<Query, 'filter' | 'order' | 'window'> {
   const { columns } = declaration.list!
   if ([prefix, start ?? [], end ?? []].some(({ length }) => length > columns.length)) {
     throw new KeytreeError(
@@ -79,11 +97,9 @@ function queryOf(
     filter.push(within(column.path, takesLast ? intervals : intersection(intervals, complement(points([last])))))
   }
   const textOf = (texts: readonly string[]) => texts.map((text, i) => encoded(columns[i]!, text)).join('')
-  const query: Query = {
-    ...checkedQuery(setting, { kind, namespace, reverse, limit }),
+  return {
     filter,
     order: columns.map((each, i) => termOf(each, filter, start?.[i] && encoded(each, start[i]))),
     window: (start || end) && { start: textOf(start ?? []), end: end ? textOf(end) : LAST },
   }
-  return cursor === undefined ? query : { ...query, cursor: checkedCursor(query, cursor) }
 }

@@ -1,28 +1,29 @@
 import { compareUtf8 } from '../bytes/utf8.js'
+import { entryText, FIRST, LAST, pastFields } from '../catalog/entries.js'
+import type { Rule } from '../catalog/rules.js'
 import { pathBounds } from '../toolkit/bounds.js'
-import { entryText, headerOf } from '../indexes/entries.js'
-import type { Slice } from '../indexes/slices.js'
-import { FIRST, LAST, pastFields } from '../indexes/slices.js'
 import { descendingBound, fieldText } from '../values/fields.js'
 import { type Start, seekWithin } from './candidates.js'
+import type { Slice } from './entries.js'
 import type { Interval } from './intervals.js'
 import { EVERY_FIELD, earlier, later } from './intervals.js'
 import { encoded } from './order.js'
-import type { Fit } from './planner.js'
+import { type Fit, keepsToAncestor } from './planner.js'
 import type { Query } from './query.js'
 
 /** The text that the entries with these leading fields start with. */
-export function headOf(query: Query, { columns, declaration }: Fit, texts: readonly string[]): string {
+function headOf(query: Query, { columns, declaration }: Fit, texts: readonly string[]): string {
   const scope = declaration!.list!.isScoped ? fieldText(query.ancestor ?? null, query.localize)! : ''
   return scope + texts.map((text, i) => encoded(columns[i]!, text)).join('')
 }
 
 /** The parts of an index that hold the query's entries with these leading fields, in ascending order. */
 export function slicesOf(query: Query, fit: Fit, prefix: readonly string[]): Slice[] {
-  const header = headerOf(query.namespace, query.kind!, fit.declaration!)
-  const indexed = { kind: query.kind, ancestor: query.ancestor }
+  const { namespace } = query
+  const ancestor = keepsToAncestor(fit) ? query.ancestor : undefined
+  const fields = prefix.length === fit.columns.length ? headOf(query, fit, prefix) : undefined
   const spans = spansOf(query, fit, prefix).sort((a, b) => compareUtf8(a.start, b.start))
-  return spans.map(({ start, end }) => ({ header, start, end, reverse: false, indexed }))
+  return spans.map(({ start, end }) => ({ rule: fit.rule!, namespace, ancestor, start, end, reverse: false, fields }))
 }
 
 /** The same from where a walk starts, each in the direction in which it is read. */
@@ -42,14 +43,29 @@ export function slicesAhead(walk: Start, fit: Fit, prefix: readonly string[]): S
     rest = reverse ? { start: FIRST, end: isPast ? low : high } : { start: isPast ? high : low, end: LAST }
   }
   return slicesOf(query, fit, prefix)
-    .map(({ header, start, end, indexed }) => ({
-      header,
-      start: later(start, rest.start),
-      end: earlier(end, rest.end),
-      reverse,
-      indexed,
-    }))
+    .map((slice) => ({ ...slice, start: later(slice.start, rest.start), end: earlier(slice.end, rest.end), reverse }))
     .filter(({ start, end }) => compareUtf8(start, end) < 0)
+}
+
+/** The texts that a search has yet to read, from where a walk starts. */
+export function searchedSpan({ query, seek, direction }: Start): Interval {
+  const { start, end } = query.search!
+  if (!seek) return { start, end }
+  const isPast = seek.isInclusive === (direction === -1)
+  const edge = entryText(seek.texts.join(''), seek.key!) + (isPast ? '!' : '')
+  return direction === 1 ? { start: later(start, edge), end } : { start, end: earlier(end, edge) }
+}
+
+export function searchedSlice(walk: Start, rule: Rule): Slice {
+  const { namespace, search } = walk.query
+  return {
+    rule,
+    namespace,
+    ancestor: undefined,
+    reverse: walk.direction === -1,
+    fields: search!.fields,
+    ...searchedSpan(walk),
+  }
 }
 
 function spansOf(query: Query, fit: Fit, prefix: readonly string[]): Interval[] {

@@ -1,30 +1,34 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import { claimKey, entryText, headerOf, marksOf, ownerOf } from '../indexes/entries.js'
-import { textsOf } from '../indexes/slices.js'
+import { entryText, marksOf, withoutMarks } from '../catalog/entries.js'
+import type { Rule } from '../catalog/rules.js'
+import { KeytreeError } from '../errors.js'
 import { joined } from '../io/batching.js'
-import { aroundBookkeeping } from '../io/ranges.js'
 import { keyPages, rowPages } from '../io/pages.js'
 import type { ScanRange } from '../io/ranges.js'
-import { after, from } from '../io/ranges.js'
+import { after, aroundBookkeeping, from, wholeRange } from '../io/ranges.js'
 import { type Key, relocated } from '../key/key.js'
 import { checkedPartition } from '../key/rules.js'
 import { extended } from '../objects.js'
-import { fieldOf, MISSING } from '../values/fields.js'
+import { caseless, fieldOf, MISSING } from '../values/fields.js'
 import { KEY_PATH } from '../values/paths.js'
+import { MIGRATE } from './advice.js'
 import type { Candidate, Source, Walk } from './candidates.js'
 import { merged, prefixesOf, rankOf } from './candidates.js'
+import { entriesIn, type Found } from './entries.js'
 import { matches } from './filter.js'
+import { includes } from './intervals.js'
 import { shallowKeyPages } from './levels.js'
 import { selected } from './native.js'
 import { encoded, positionOf, recoded, textsIn } from './order.js'
 import type { Fit, Plan } from './planner.js'
-import { slicesAhead } from './slices.js'
+import { searchedSlice, searchedSpan, slicesAhead } from './slices.js'
 
 /** The least that each of many merged streams is first asked for. With fewer, one would often be asked twice. */
 const LEAST_SHARE = 4
 
 /** The candidates of a plan, by rank; `undefined` if the backend declines it. */
-export function sourceOf(walk: Walk, { fits }: Plan): Source | undefined {
+export function sourceOf(walk: Walk, { fits, searched: rule }: Plan): Source | undefined {
+  if (walk.query.search) return rule ? searched(walk, rule) : searchedByScan(walk)
   if (!fits) return scanned(walk)
   const parts = joined(fits.map((fit) => prefixesOf(fit).map((prefix) => ({ fit, prefix }))))
   const share =
@@ -40,14 +44,15 @@ export function sourceOf(walk: Walk, { fits }: Plan): Source | undefined {
   return merged(
     [
       ...joined(sources as Source[][]),
-      ...(walk.reader.staged && fits.some(({ type }) => type !== 'index') ? [staged(walk)] : []),
+      ...(walk.runner.reader.inTransaction && fits.some(({ type }) => type === 'native') ? [staged(walk)] : []),
     ],
     walk.direction,
   )
 }
 
 async function* scanned(walk: Walk): Source {
-  const { query, reader, call, seek, sorted, expected } = walk
+  const { query, seek, sorted, expected } = walk
+  const { reader, call } = walk.runner
   const reverse = sorted > 0 && walk.direction === -1
   const whole: ScanRange | undefined = query.range && extended(query.range, { reverse, isFresh: true })
   const range = sorted > 0 && seek?.key ? (seek.isInclusive ? from(whole, seek.key) : after(whole, seek.key)) : whole
@@ -60,7 +65,6 @@ async function* scanned(walk: Walk): Source {
   const keysDecide =
     query.order.length === 0 &&
     !query.distinct &&
-    !query.expiry &&
     query.filter.every((each) => each.type === 'comparison' && each.path.text === KEY_PATH)
   if (named?.type === 'comparison') {
     const partition = checkedPartition('', '', query.namespace)
@@ -99,41 +103,82 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
     return !marks.includes(`${at}`) || (comparison === fit.fixed[at] && comparison?.intervals.length === 1)
   }
   const missing = columns.map((column) => encoded(column, MISSING))
-  function candidateOf(entry: string): Candidate | undefined {
+  function candidateOf({ name: entry, key, row }: Found): Candidate | undefined {
     const fields = textsIn(entry).slice(declaration!.list!.isScoped ? 1 : 0)
-    const [key, marks] = [ownerOf(query.namespace, entry), marksOf(entry)]
+    const marks = marksOf(entry)
     if (places.some((at) => at >= 0 && fields[at] === missing[at])) return undefined
     const texts = places.map((at, i) => (at < 0 ? '' : recoded(columns[at]!, query.order[i]!, fields[at]!)))
     const isKnown = fit.isCovering && places.every((at, i) => isSure(at, i, marks))
     const rank = rankOf(walk, texts, key)
     const position = !isKnown ? undefined : walk.sorted > texts.length ? rank : entryText(texts.join(''), key)
-    return { key, rank, position, isSingle: isOnly && marks === '' }
+    return { key, row, rank, position, isSingle: isOnly && marks === '' }
   }
+  // An entity that is known to match, and must first be sorted, is loaded only in its turn.
+  const values = !fit.isCovering || (walk.needsRows && walk.sorted > query.order.length)
   return slices.map(async function* (slice) {
-    for await (const entries of textsOf(walk.reader, walk.catalog, slice, walk.expected, walk.call, walk.sideBySide)) {
+    for await (const entries of entriesIn(walk.runner, slice, values, walk.expected, walk.sideBySide)) {
       yield entries.map(candidateOf).filter((each) => each !== undefined)
     }
   })
 }
 
-async function* claimed(
-  { query, reader, catalog, call }: Walk,
-  { declaration }: Fit,
-  fields: readonly string[],
-): Source {
-  const key = claimKey(headerOf(query.namespace, query.kind!, declaration!), fields.join(''))
-  const [claim] = await reader.read([key], call)
-  if (claim) yield [{ key: ownerOf(query.namespace, catalog.decode(key, claim.data)), rank: '' }]
+async function* claimed({ query, runner }: Walk, { declaration, rule }: Fit, texts: readonly string[]): Source {
+  const fields = (declaration!.list!.ignoreCase ? texts.map(caseless) : texts).join('')
+  const slice = {
+    rule: rule!,
+    namespace: query.namespace,
+    ancestor: undefined,
+    reverse: false,
+    fields,
+    start: fields,
+    end: `${fields}$`,
+  }
+  for await (const entries of entriesIn(runner, slice, true, 2))
+    yield entries.map(({ key, row }) => ({ key, row, rank: '' }))
 }
 
-/** A transaction's own writes, which neither the backend's indexes nor a claim can be relied on to show. */
+async function* searched(walk: Walk, rule: Rule): Source {
+  for await (const entries of entriesIn(walk.runner, searchedSlice(walk, rule), walk.needsRows, walk.expected)) {
+    yield entries.map(({ name, key, row }) => {
+      const position = withoutMarks(name)
+      return { key, row, rank: position, position, isSingle: true }
+    })
+  }
+}
+
+/** What the entries of a search would be, had they been built. */
+async function* searchedByScan(walk: Walk): Source {
+  const { query, runner, direction } = walk
+  const { reader, backend, serializer, call } = runner
+  const { kind, maxScanned, search } = query
+  const whole = { ...wholeRange(query.namespace, kind), isFresh: true }
+  // This is no read of any transaction's.
+  if (maxScanned < Infinity && (await backend.count(whole, maxScanned + 1, call)) > maxScanned) {
+    const problem = `The search of ${kind}'s ${search!.declaration.name} would read more than ${maxScanned} entities`
+    throw new KeytreeError('LIMIT_EXCEEDED', `${problem}. ${MIGRATE}`)
+  }
+  const span = [searchedSpan(walk)]
+  const found: Candidate[] = []
+  for await (const rows of rowPages(reader, [whole], Infinity, call)) {
+    for (const { key, data } of rows) {
+      for (const { fields } of serializer.tuples(key, data, [search!.declaration])) {
+        const position = entryText(fields, key)
+        if (includes(span, position)) found.push({ key, rank: position, position, isSingle: true })
+      }
+    }
+  }
+  yield found.sort((a, b) => direction * compareUtf8(a.rank, b.rank))
+}
+
+/** A transaction's own writes, which the backend's own indexes do not show. */
 async function* staged(walk: Walk): Source {
-  const { query, reader, catalog, direction } = walk
+  const { query, direction } = walk
+  const { reader, serializer } = walk.runner
   const rows = query.range ? (reader.staged?.(query.range) ?? []) : []
   const candidates = rows.flatMap((row) => {
     const position = positionOf(query.order, {
       key: row.key,
-      value: catalog.decode(row.key, row.data),
+      value: serializer.decode(row.key, row.data),
       localize: query.localize,
     })
     return position === undefined ? [] : [{ key: row.key, row, rank: rankOf(walk, textsIn(position), row.key) }]

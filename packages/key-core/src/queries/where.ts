@@ -1,6 +1,6 @@
 import { afterPrefix } from '../bytes/utf8.js'
+import { pastFields } from '../catalog/entries.js'
 import { KeytreeError, show } from '../errors.js'
-import { pastFields } from '../indexes/slices.js'
 import { joined } from '../io/batching.js'
 import { Key } from '../key/key.js'
 import { MAX_QUERY_DEPTH, MAX_QUERY_TERMS } from '../limits.js'

@@ -1,18 +1,18 @@
-import type { KeyRange, Row, Scanned } from '../contract/adapter.js'
 import type { Selection } from '../contract/datastore.js'
+import type { IndexRow, KeyRange, Row, Scanned } from '../contract/rows.js'
 import { hasCode } from '../errors.js'
-import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { abortable, type Call, DETACHED } from '../io/call.js'
-import type { Catalog, Entry } from '../io/catalog.js'
 import type { Draft } from '../io/mutation.js'
 import type { ScanRange } from '../io/ranges.js'
-import type { Reader, Stream } from '../io/reader.js'
+import type { EntryRange, Reader, Stream } from '../io/reader.js'
+import type { Entry, Serializer } from '../io/serializer.js'
 import { weigh } from '../io/weight.js'
 import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
 import { extended } from '../objects.js'
-import type { Change, Engine, Observer, ReadWriter, Transaction } from '../transactions/engine.js'
-import { isCommitted } from '../transactions/write-set.js'
+import type { Engine, Observer, Transaction, TreeWork } from '../transactions/engine.js'
+import type { Change } from '../writes/job.js'
+import { isCommitted } from '../writes/uncommitted.js'
 
 /** An entity that the session holds. Its value is decoded once, on first use. */
 interface Held extends Row {
@@ -82,7 +82,7 @@ export class SessionCache implements Engine, Observer {
   }
 
   select(selection: Selection): Stream[] | undefined {
-    return this.#engine.select?.(selection)?.map((stream) => async (...request) => {
+    return this.#engine.select(selection)?.map((stream) => async (...request) => {
       const epoch = this.#epoch
       const page = await stream(...request)
       return (
@@ -95,7 +95,16 @@ export class SessionCache implements Engine, Observer {
     return this.#engine.scanKeys(range, limit, call)
   }
 
-  count(range: KeyRange, limit: number, call: Call): Promise<number> {
+  async scanIndex(range: EntryRange, limit: number, values: boolean, call: Call): Promise<Scanned<IndexRow>> {
+    const epoch = this.#epoch
+    const { rows, more } = await this.#engine.scanIndex(range, limit, values, call)
+    return {
+      rows: rows.map(({ name, key, row }) => ({ name, key, row: row && this.#adopt(key, row, epoch, true) })),
+      more,
+    }
+  }
+
+  count(range: KeyRange | EntryRange, limit: number, call: Call): Promise<number> {
     return this.#engine.count(range, limit, call)
   }
 
@@ -123,7 +132,7 @@ export class SessionCache implements Engine, Observer {
   }
 
   /** The session may hold entities of the tree that the backend no longer has, so it forgets all of it. */
-  withTree<Result>(root: Key, work: (tree: ReadWriter) => Promise<Result>, call: Call): Promise<Result> {
+  withTree<Result>(root: Key, work: TreeWork<Result>, call: Call): Promise<Result> {
     const forget = () => {
       this.#epoch++
       const start = identity(root)
@@ -150,11 +159,11 @@ export class SessionCache implements Engine, Observer {
   }
 
   /** The entry for a row of this session. Any other row, such as a transaction's, gets a new one. */
-  entryOf(catalog: Catalog, key: Key, row: SessionRow): Entry {
+  entryOf(serializer: Serializer, key: Key, row: SessionRow): Entry {
     const { held, source } = row
-    if (!held) return catalog.entryOf(key, row)
-    const form = catalog.isRelative ? 'relativeEntry' : 'entry'
-    held[form] ??= catalog.entryOf(key, held)
+    if (!held) return serializer.entryOf(key, row)
+    const form = serializer.isRelative ? 'relativeEntry' : 'entry'
+    held[form] ??= serializer.entryOf(key, held)
     return extended(held[form]!, { source }) as Entry
   }
 
@@ -175,7 +184,9 @@ export class SessionCache implements Engine, Observer {
     // It starts once `asked` is complete. Other calls may come to share it, so it is not tied to this one's signal.
     const answers = Promise.resolve().then(async (): Promise<Knowledge[]> => {
       if (whole)
-        return (await engine.read(asked, DETACHED)).map((row) => row && { data: row.data, version: row.version })
+        return (await engine.read(asked, DETACHED)).map(
+          (row) => row && { data: row.data, version: row.version, expires: row.expires },
+        )
       return (await engine.exists(asked, DETACHED)).map((found) => found || undefined)
     })
     const slots = keys.map((key) => {
@@ -215,21 +226,20 @@ export class SessionCache implements Engine, Observer {
   }
 
   /** The session's own entity for a row that the backend gave, unless `newest` is wanted and they differ. */
-  #adopt(key: Key, { data, version }: Row, epoch: number, newest: boolean): SessionRow {
+  #adopt(key: Key, { data, version, expires }: Row, epoch: number, newest: boolean): SessionRow {
     const slot = this.#slots.get(identity(key))
     const own = slot?.known?.knowledge
     if (typeof own === 'object' && (!newest || own.version === version)) {
       this.#keep(key, slot!)
       return extended(own, { held: own, source: 'session' } as const)
     }
-    const held = { data, version }
+    const held = { data, version, expires }
     if (epoch === this.#epoch)
       this.#keep(key, { answer: Promise.resolve(held), whole: true, weight: weigh(data), known: { knowledge: held } })
     return extended(held, { held, source: 'backend' } as const)
   }
 
   #keep(key: Key, slot: Slot): Slot {
-    if (key.kind === BOOKKEEPING) return slot
     const id = identity(key)
     this.#drop(id)
     this.#slots.set(id, slot)

@@ -1,12 +1,12 @@
-import type { Entry } from '../io/catalog.js'
+import type { Entry } from '../io/serializer.js'
 import type { Key } from '../key/key.js'
 import type { InputOf, NoTraits, TraitsOf } from '../key/typing.js'
 import type { Field } from '../kinds/declarations.js'
 import type { AnyKind, KeyOf, ValueOf } from '../kinds/kind.js'
-import type { MigrateOptions, Migration, SweepOptions } from '../maintenance/api.js'
+import type { MigrateOptions, Migration, SweepOptions } from '../migrations/api.js'
 import type { Aggregate, Aggregated, Comparable, Explanation, Range } from '../queries/api.js'
-import type { Violation } from '../transactions/step.js'
 import type { ElementAt, PathOf } from '../values/paths.js'
+import type { Violation } from '../writes/violations.js'
 import type { Tracer } from './tracing.js'
 
 export interface StoreOptions {

@@ -1,14 +1,15 @@
-import type { Row } from '../contract/adapter.js'
+import type { Row } from '../contract/rows.js'
 import { KeytreeError, show } from '../errors.js'
-import type { IdAllocator } from '../ids/allocator.js'
-import type { Indexes } from '../indexes/indexes.js'
 import { type Call, checkSignal, DETACHED } from '../io/call.js'
-import type { Catalog, Entry } from '../io/catalog.js'
+import { Living } from '../io/living.js'
+import type { Reader } from '../io/reader.js'
 import type { Scope } from '../io/scope.js'
+import type { Entry, Serializer } from '../io/serializer.js'
 import type { Key } from '../key/key.js'
 import { checkedCount, checkOptions } from '../options.js'
-import type { Ambient } from '../transactions/async-context.js'
+import type { Ambient } from '../transactions/ambient.js'
 import type { Engine, Observer } from '../transactions/engine.js'
+import type { Services } from '../writes/services.js'
 import type { TransactionOptions } from './api.js'
 import type { Tracing } from './tracing.js'
 
@@ -16,9 +17,8 @@ import type { Tracing } from './tracing.js'
 export interface Context {
   readonly scope: Scope
   readonly engine: Engine
-  readonly catalog: Catalog
-  readonly ids: IdAllocator
-  readonly indexes: Indexes
+  readonly serializer: Serializer
+  readonly services: Services
   readonly maxScanned: number
   /** Set in ambient mode. */
   readonly ambient: Ambient | undefined
@@ -27,7 +27,6 @@ export interface Context {
   readonly observer?: Observer
   /** Decodes a row that `engine` gave. */
   entryOf(key: Key, row: Row): Entry
-  warnOnce(topic: string, message: string): void
   /** Throws once the store or view is closed. */
   checkOpen(): void
 }
@@ -52,6 +51,11 @@ export function begin(
   if (attempts !== undefined) checkedCount(attempts, 'attempts', 1)
   checkSignal(options)
   return { signal, attempts, trace }
+}
+
+/** The reader, with the entities that have expired left out. */
+export function living({ services }: Pick<Context, 'services'>, reader: Reader): Reader {
+  return new Living(reader, services.backend, services.serializer)
 }
 
 /** Maps a caller's batch, which may be any iterable. */

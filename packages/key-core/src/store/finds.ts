@@ -1,17 +1,19 @@
 import { KeytreeError, messageOf, show } from '../errors.js'
-import type { Entry } from '../io/catalog.js'
 import { flatten } from '../io/flatten.js'
+import type { Entry } from '../io/serializer.js'
 import type { Key } from '../key/key.js'
-import type { Sort } from '../kinds/declarations.js'
+import type { Declaration } from '../kinds/declarations.js'
 import { definitionOf } from '../kinds/definition.js'
-import { textIn } from '../kinds/tuples.js'
-import { extended } from '../objects.js'
+import { localizer } from '../kinds/tuples.js'
 import { checkedLimit, checkOptions } from '../options.js'
+import { answerTo, pageOf } from '../queries/answers.js'
+import { countOf } from '../queries/counts.js'
 import type { Match } from '../queries/matches.js'
-import type { Runner } from '../queries/plans.js'
-import type { Finder, Search } from '../queries/searches.js'
-import { listFinder } from '../queries/searches.js'
-import { holderOf, tupleFinder } from '../queries/tuples.js'
+import type { Query } from '../queries/query.js'
+import { referrersOf } from '../queries/referrers.js'
+import type { Runner } from '../queries/runner.js'
+import { queryOfFields, queryOfTuples, type Searched } from '../queries/searches.js'
+import { fieldsText } from '../values/fields.js'
 import { isPlainObject } from '../values/value.js'
 import type { CallOptions, IndexRange, Matches, Operations } from './api.js'
 import type { Context } from './context.js'
@@ -21,21 +23,21 @@ import { entryAt, pageSize, runnerOf, streamed } from './scans.js'
 type Finds = Pick<Operations, 'findUnique' | 'find' | 'referrers'>
 
 export function finds(context: Context): Finds {
-  const { scope, engine, catalog, indexes } = context
+  const { scope, engine, serializer } = context
   const namespace = scope.tenant ?? ''
 
-  function declared(kind: unknown, sort: Sort, name: unknown): Pick<Search, 'namespace' | 'kind' | 'declaration'> {
+  function declared(kind: unknown, type: Declaration['type'], name: unknown): Searched {
     const definition = definitionOf(kind)
-    catalog.checkListed(definition)
-    const declaration = definition.declarations.find((each) => each.sort === sort && each.name === name)
+    serializer.checkListed(definition)
+    const declaration = definition.declarations.find((each) => each.type === type && each.name === name)
     if (declaration) return { namespace, kind: definition.name, declaration }
-    throw new KeytreeError('INVALID_ARGUMENT', `The kind ${definition.name} has no ${show(name)} in ${sort}.`)
+    throw new KeytreeError('INVALID_ARGUMENT', `The kind ${definition.name} has no ${show(name)} in ${type}.`)
   }
 
   function textsOf(fields: unknown): string[] {
     try {
       if (!Array.isArray(fields)) throw new Error(`expected a list of fields, not ${show(fields)}`)
-      return Array.from(fields).map((field) => textIn(scope, namespace, [field]))
+      return Array.from(fields).map((field) => fieldsText([field], localizer(scope, namespace)))
     } catch (cause) {
       throw new KeytreeError('INVALID_ARGUMENT', `Cannot search: ${messageOf(cause)}.`, { cause })
     }
@@ -51,43 +53,38 @@ export function finds(context: Context): Finds {
     checkOptions(range, 'a search', ['prefix', 'start', 'end', 'reverse', 'limit', 'cursor'])
     const limit = checkedLimit(range.limit)
 
-    function finder(): Finder {
+    function checked(): Query {
       const prefix = textsOf(range.prefix ?? [])
       const [start, end] = [range.start, range.end].map((bound) => (bound === undefined ? undefined : textsOf(bound)))
       if ([start, end].some((bound) => bound?.some((text, i) => i < prefix.length && text !== prefix[i]))) {
         const subject = `A search of ${index.kind}'s index ${index.declaration.name}`
-        context.warnOnce(
+        context.services.backend.warnOnce(
           subject,
           `${subject} has a bound outside its prefix. A bound repeats the prefix's fields, and then adds its own.`,
         )
       }
-      const search: Search = {
-        namespace,
-        kind: index.kind,
-        declaration: index.declaration,
-        maxScanned: context.maxScanned,
+      return queryOfTuples(context, index, {
         prefix,
         start,
         end,
         reverse: range.reverse === true,
         limit,
         cursor: range.cursor,
-      }
-      return index.declaration.list ? listFinder(context, search) : tupleFinder(search)
+      })
     }
 
-    async function inOneCall<Result>(work: (runner: Runner, finder: Finder) => Promise<Result>): Promise<Result> {
-      const call = begin(context, options)
-      const own = finder()
+    async function inOneCall<Result>(work: (runner: Runner, query: Query) => Promise<Result>): Promise<Result> {
+      const [call, own] = [begin(context, options), checked()]
       return engine.scanning((reader) => work(runnerOf(context, reader, call), own))
     }
 
     async function* all(needsRows: boolean): AsyncGenerator<Match[]> {
-      const [call, own] = [begin(context, options), finder()]
-      yield* streamed(context, (reader) => own.all(runnerOf(context, reader, call), needsRows))
+      const [call, own] = [begin(context, options), checked()]
+      yield* streamed(context, (reader) => answerTo(runnerOf(context, reader, call), own, needsRows))
     }
 
-    const page = (needsRows: boolean) => inOneCall((runner, own) => own.page(runner, pageSize(range.limit), needsRows))
+    const page = (needsRows: boolean) =>
+      inOneCall((runner, own) => pageOf(runner, own, pageSize(range.limit), needsRows))
     const keys = () => flatten(all(false), ({ key }) => scope.outward(key), options)
     return {
       entries: () => flatten(all(true), (match) => entryAt(context, match), options),
@@ -99,7 +96,7 @@ export function finds(context: Context): Finds {
         const { matches, cursor, previous } = await page(false)
         return { keys: matches.map(({ key }) => scope.outward(key)), cursor, ...(previous && { previous }) }
       },
-      count: () => inOneCall((runner, own) => own.count(runner)),
+      count: () => inOneCall(countOf),
       // Before the others, a computed name would make the literal slow to build.
       [Symbol.asyncIterator]: keys,
     }
@@ -111,16 +108,26 @@ export function finds(context: Context): Finds {
     value: unknown,
     options?: CallOptions,
   ): Promise<Entry | undefined> {
-    const prefix = textsOf(Array.isArray(value) ? value : [value])
-    const search = extended(declared(kindInput, 'unique', name), { maxScanned: context.maxScanned, prefix })
+    const query = queryOfFields(
+      context,
+      declared(kindInput, 'unique', name),
+      textsOf(Array.isArray(value) ? value : [value]),
+      1,
+    )
     const call = begin(context, options)
-    const match = await engine.scanning((reader) => holderOf(runnerOf(context, reader, call), search))
-    return match && entryAt(context, match)
+    return engine.scanning(async (reader) => {
+      for await (const [match] of answerTo(runnerOf(context, reader, call), query, true))
+        return entryAt(context, match!)
+      return undefined
+    })
   }
 
-  async function* referrers(key: Key, options?: CallOptions): AsyncIterableIterator<Key> {
-    for await (const referrer of indexes.referrers(engine, scope.complete(key), begin(context, options)))
-      yield scope.outward(referrer)
+  function referrers(key: Key, options?: CallOptions): AsyncIterableIterator<Key> {
+    async function* batches(): AsyncGenerator<Key[]> {
+      const [call, target] = [begin(context, options), scope.complete(key)]
+      yield* streamed(context, (reader) => referrersOf(runnerOf(context, reader, call), context, target))
+    }
+    return flatten(batches(), (referrer) => scope.outward(referrer), options)
   }
 
   return { find, findUnique, referrers } as Finds

@@ -22,14 +22,17 @@ export function allocation(context: Context): Pick<Operations, 'allocateIds'> {
       if (checkedCount(count, 'The count of ids', 0) > MAX_ALLOCATION) {
         throw new KeytreeError('LIMIT_EXCEEDED', `One call allocates at most ${MAX_ALLOCATION} ids, not ${count}.`)
       }
-      const one = count === 1 && context.ids.allocateAtOnce(key)
-      return context.scope.outwardAll(one ? [one] : await context.ids.allocate(key, count, call)) as (typeof input)[]
+      const one = count === 1 && context.services.ids.allocateAtOnce(key)
+      return context.scope.outwardAll(
+        one ? [one] : await context.services.ids.allocate(key, count, call),
+      ) as (typeof input)[]
     },
   }
 }
 
 export function reservation(context: Context): Pick<Store, 'reserveIds' | 'reserveRange'> {
-  const { scope, engine, ids } = context
+  const { scope, engine } = context
+  const { ids } = context.services
   return {
     async reserveIds(inputs, options) {
       const call = begin(context, options)

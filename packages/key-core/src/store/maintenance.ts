@@ -1,14 +1,11 @@
 import { KeytreeError, show } from '../errors.js'
-import type { Call } from '../io/call.js'
 import { definitionOf } from '../kinds/definition.js'
-import type { MigrateOptions, SweepOptions } from '../maintenance/api.js'
-import { migrate } from '../maintenance/migrate.js'
-import { rebuild } from '../maintenance/rebuild.js'
-import { sweep } from '../maintenance/sweep.js'
-import type { Workshop } from '../maintenance/workshop.js'
+import type { MigrateOptions, SweepOptions } from '../migrations/api.js'
+import { migrate } from '../migrations/migrate.js'
+import { rebuild } from '../migrations/rebuild.js'
+import { sweep } from '../migrations/sweep.js'
 import { checkedCount } from '../options.js'
-import type { Services } from '../transactions/attempt.js'
-import type { Violation } from '../transactions/step.js'
+import type { Violation } from '../writes/violations.js'
 import type { Store } from './api.js'
 import type { Context } from './context.js'
 import { begin, checkFunction } from './context.js'
@@ -17,11 +14,9 @@ type Maintenance = Pick<Store, 'rebuild' | 'migrate' | 'sweep'>
 
 const FLAGS = ['verify', 'prune', 'dryRun'] as const
 
-export function maintenance(context: Context, services: Services): Maintenance {
-  const { scope, catalog, indexes } = context
+export function maintenance(context: Context): Maintenance {
+  const { scope, serializer, services } = context
   const { backend } = services
-  const workshop = (call: Call): Workshop => ({ services, catalog, indexes, call })
-  const building = <Result>(work: () => Promise<Result>) => backend.during(indexes.readiness.whileBuilding(work))
 
   function outward<Report extends { readonly violations: Violation[] }>(report: Report): Report {
     if (!scope.isRelative) return report
@@ -39,10 +34,10 @@ export function maintenance(context: Context, services: Services): Maintenance {
     async rebuild(input, options = {}) {
       const call = begin(context, options, ['limit', 'cursor', 'signal'])
       const definition = definitionOf(input)
-      catalog.checkListed(definition)
+      serializer.checkListed(definition)
       const limit = options.limit === undefined ? Infinity : checkedCount(options.limit, 'limit', 1)
       const { cursor } = options
-      return outward(await building(() => rebuild(workshop(call), definition, scope.tenant ?? '', { limit, cursor })))
+      return outward(await backend.during(rebuild(services, definition, scope.tenant ?? '', { limit, cursor }, call)))
     },
 
     async migrate(options = {}) {
@@ -53,12 +48,12 @@ export function maintenance(context: Context, services: Services): Maintenance {
       const namespaces = checkedNamespaces(options)
       const { verify, prune, dryRun } = options
       const onProgress: MigrateOptions['onProgress'] = (progress) => options.onProgress?.(outward(progress))
-      return outward(await building(() => migrate(workshop(call), namespaces, { verify, prune, dryRun, onProgress })))
+      return outward(await backend.during(migrate(services, { namespaces, verify, prune, dryRun, onProgress }, call)))
     },
 
     async sweep(options = {}) {
       const call = begin(context, options, ['namespaces', 'signal'])
-      return backend.during(sweep(workshop(call), context, checkedNamespaces(options)))
+      return backend.during(sweep(services, context, checkedNamespaces(options), call))
     },
   }
 }

@@ -1,25 +1,21 @@
-import type { KeyedRow } from '../contract/adapter.js'
 import type { Call } from '../io/call.js'
-import type { Entry } from '../io/catalog.js'
 import { flatten } from '../io/flatten.js'
-import { keyPages, rowPages } from '../io/pages.js'
 import type { Reader } from '../io/reader.js'
-import type { Key } from '../key/key.js'
+import type { Entry } from '../io/serializer.js'
 import { checkedCount } from '../options.js'
 import { checkedAggregates } from '../queries/aggregates.js'
-import { answerTo, inAnyOrder, pageFrom, pageOf } from '../queries/answers.js'
-import { countOf, plainRanges } from '../queries/counts.js'
+import { answerTo, inAnyOrder, pageOf } from '../queries/answers.js'
+import { countOf } from '../queries/counts.js'
 import { explanationOf } from '../queries/explain.js'
 import type { Match } from '../queries/matches.js'
-import type { MatchPage } from '../queries/paging.js'
-import type { Runner } from '../queries/plans.js'
 import type { Query } from '../queries/query.js'
-import { checkedQuery, isPlain } from '../queries/query.js'
+import { checkedQuery } from '../queries/query.js'
 import type { AnyRange } from '../queries/range.js'
+import type { Runner } from '../queries/runner.js'
 import { setProperty } from '../values/value.js'
 import type { CallOptions, Operations, Page } from './api.js'
 import type { Context } from './context.js'
-import { begin } from './context.js'
+import { begin, living } from './context.js'
 
 type Scans = Pick<Operations, 'scan' | 'keys' | 'page' | 'count' | 'aggregate' | 'explain'>
 
@@ -45,11 +41,12 @@ export async function* streamed<T>(
   }
 }
 
-export function runnerOf({ catalog, indexes }: Context, reader: Reader, call: Call): Runner {
-  return { reader, catalog, readiness: indexes.readiness, call }
+export function runnerOf(context: Context, reader: Reader, call: Call): Runner {
+  const { backend, registrar } = context.services
+  return { reader: living(context, reader), backend, registrar, serializer: context.serializer, call }
 }
 
-/** A match has been decoded already, but a session hands out its own object. */
+/** A match may have been decoded already, but a session hands out its own object. */
 export function entryAt(context: Context, found: Pick<Match, 'key' | 'row' | 'value'>): Entry {
   const { key, row, value } = found
   return 'value' in found && !context.observer
@@ -72,48 +69,30 @@ export function scans(context: Context): Scans {
     return engine.scanning((reader) => work(runnerOf(context, reader, call), query))
   }
 
-  async function plainPage({ reader, call }: Runner, query: Query, size: number): Promise<MatchPage> {
-    const found: Match[] = []
-    for await (const rows of rowPages(reader, plainRanges(query), size + 1, call))
-      for (const row of rows) found.push({ key: row.key, position: '', row })
-    return pageFrom(query, found, size)
+  function stream<T>(
+    range: AnyRange | undefined,
+    options: CallOptions | undefined,
+    needsRows: boolean,
+    give: (match: Match, query: Query) => T,
+  ): AsyncIterableIterator<T> {
+    let query: Query
+    async function* batches(): AsyncGenerator<Match[]> {
+      const call = begin(context, options)
+      query = checkedQuery(context, range)
+      yield* streamed(context, (reader) => answerTo(runnerOf(context, reader, call), query, needsRows))
+    }
+    return flatten(batches(), (match) => give(match, query), options)
   }
 
   return {
-    scan(range?: AnyRange, options?: CallOptions): AsyncIterableIterator<Entry> {
-      let query: Query
-      async function* pages(): AsyncGenerator<readonly (KeyedRow | Match)[]> {
-        const call = begin(context, options)
-        query = checkedQuery(context, range)
-        if (isPlain(query)) yield* rowPages(engine, plainRanges(query), query.limit, call)
-        else yield* streamed(context, (reader) => answerTo(runnerOf(context, reader, call), query, true))
-      }
-      return flatten(
-        pages(),
-        (each) => entryOf('position' in each ? entryAt(context, each) : context.entryOf(each.key, each), query),
-        options,
-      )
-    },
+    scan: (range?: AnyRange, options?: CallOptions) =>
+      stream(range, options, true, (match, query) => entryOf(entryAt(context, match), query)),
 
-    keys(range?: AnyRange, options?: CallOptions): AsyncIterableIterator<Key> {
-      async function* pages(): AsyncGenerator<Key[]> {
-        const call = begin(context, options)
-        const query = checkedQuery(context, range)
-        if (isPlain(query)) return yield* keyPages(engine, plainRanges(query), query.limit, call)
-        for await (const batch of streamed(context, (reader) =>
-          answerTo(runnerOf(context, reader, call), query, false),
-        ))
-          yield batch.map(({ key }) => key)
-      }
-      return flatten(pages(), (key) => scope.outward(key), options)
-    },
+    keys: (range?: AnyRange, options?: CallOptions) => stream(range, options, false, ({ key }) => scope.outward(key)),
 
     page: (range?: AnyRange, options?: CallOptions): Promise<Page> =>
       run(range, options, async (runner, query) => {
-        const size = pageSize(range?.limit)
-        const { matches, cursor, previous } = await (isPlain(query)
-          ? plainPage(runner, query, size)
-          : pageOf(runner, query, size, true))
+        const { matches, cursor, previous } = await pageOf(runner, query, pageSize(range?.limit), true)
         return {
           entries: matches.map((match) => entryOf(entryAt(context, match), query)),
           cursor,
@@ -128,8 +107,11 @@ export function scans(context: Context): Scans {
         inAnyOrder(runner, query, async (needsOrder) => {
           const aggregators = checkedAggregates(figures)
           for await (const batch of answerTo(runner, query, true, needsOrder || query.limit < Infinity)) {
-            for (const { key, value } of batch)
-              for (const [, each] of aggregators) each.add({ key: scope.outward(key), value, localize: query.localize })
+            for (const match of batch) {
+              const value = 'value' in match ? match.value : context.serializer.decode(match.key, match.row!.data)
+              for (const [, each] of aggregators)
+                each.add({ key: scope.outward(match.key), value, localize: query.localize })
+            }
           }
           return Object.fromEntries(aggregators.map(([name, each]) => [name, each.result()]))
         }),

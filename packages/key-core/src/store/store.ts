@@ -1,19 +1,16 @@
+import { Catalog } from '../catalog/catalog.js'
 import type { Adapter, Manifest } from '../contract/adapter.js'
 import { KeytreeError, show } from '../errors.js'
-import { IdAllocator } from '../ids/allocator.js'
-import { Indexes } from '../indexes/indexes.js'
-import { Readiness } from '../indexes/readiness.js'
-import { indexStep } from '../indexes/step.js'
 import { Backend } from '../io/backend.js'
-import { Catalog } from '../io/catalog.js'
 import { Scope } from '../io/scope.js'
 import { checkedPartition, type Partition } from '../key/rules.js'
 import { MAX_ENTITY_BYTES, MIN_PACKED_KEY_LIMIT } from '../limits.js'
+import { servicesOf } from '../migrations/registrar.js'
 import { checkedCount, checkOptions } from '../options.js'
 import { checkedMaxScanned } from '../queries/query.js'
-import { Ambient } from '../transactions/async-context.js'
-import { Novelty } from '../transactions/novelty.js'
+import { Ambient } from '../transactions/ambient.js'
 import { PlainEngine } from '../transactions/plain.js'
+import { Batcher } from '../writes/batcher.js'
 import type { Store, StoreOptions } from './api.js'
 import { type Context, checkFunction } from './context.js'
 import { Tracing } from './tracing.js'
@@ -57,26 +54,20 @@ export function createStore(adapter: Adapter, options: StoreOptions = {}): Store
     throw new KeytreeError('UNSUPPORTED', `On ${manifest.name}, maxValueBytes is at most ${manifest.maxValueBytes}.`)
   }
 
-  const backend = new Backend(adapter, onWarning)
   const scope = new Scope(manifest, homeOf(manifest, options))
-  const ids = new IdAllocator(backend, policy)
-  const catalog = new Catalog(backend, scope, maxValueBytes, kinds)
-  const indexes = new Indexes(catalog, scope, new Readiness(backend, catalog))
-  const services = { backend, ids, step: indexStep(indexes, catalog), novelty: new Novelty() }
+  const services = servicesOf(new Backend(adapter, new Catalog(kinds), onWarning), scope, { policy, maxValueBytes })
   const ambient = transactions === 'ambient' ? new Ambient() : undefined
   const root: Omit<Context, 'entryOf'> = {
     scope,
-    catalog,
-    ids,
-    indexes,
+    serializer: services.serializer,
+    services,
     maxScanned: checkedMaxScanned(options.maxScanned ?? DEFAULT_MAX_SCANNED),
     ambient,
     tracing: tracer && new Tracing(tracer, manifest.name),
-    engine: new PlainEngine(services),
-    warnOnce: (topic, message) => backend.warnOnce(topic, message),
+    engine: new PlainEngine(services, new Batcher(services)),
     checkOpen() {},
   }
-  return view({ services, root, release: () => backend.close().finally(() => ambient?.close()) }, root)
+  return view({ root, release: () => services.backend.close().finally(() => ambient?.close()) }, root)
 }
 
 function homeOf(manifest: Manifest, options: StoreOptions): Partition {

@@ -1,8 +1,7 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import type { Row } from '../contract/adapter.js'
+import type { Row } from '../contract/rows.js'
 import { KeytreeError, show } from '../errors.js'
 import { inParallel } from '../io/batching.js'
-import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import type { Call } from '../io/call.js'
 import { closedError } from '../io/failures.js'
 import { parseKey } from '../key/interop.js'
@@ -11,7 +10,7 @@ import { checkedPartition, isReserved } from '../key/rules.js'
 import { extended } from '../objects.js'
 import { checkedCount, checkOptions } from '../options.js'
 import { SessionCache } from '../sessions/cache.js'
-import type { Services } from '../transactions/attempt.js'
+import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import type { CallOptions, Session, Store } from './api.js'
 import { begin, type Context, checkFunction } from './context.js'
 import { reservation } from './ids.js'
@@ -22,7 +21,6 @@ const SESSION_CAPACITY = 10_000
 const SESSION_BYTES = 32 * 2 ** 20
 
 interface Origin {
-  readonly services: Services
   /** That of the store itself. */
   readonly root: Omit<Context, 'entryOf'>
   /** Set for a session and its views. */
@@ -32,19 +30,19 @@ interface Origin {
 }
 
 /** A store, or a view of one. It is open while it and all that it was made from are. */
-export function view({ services, root, cache, release }: Origin, outer: Omit<Context, 'entryOf'>): Store {
+export function view({ root, cache, release }: Origin, outer: Omit<Context, 'entryOf'>): Store {
   let closing: Promise<void> | undefined
   const context: Context = extended(outer, {
     entryOf: cache
-      ? (key: Key, row: Row) => cache.entryOf(outer.catalog, key, row)
-      : (key: Key, row: Row) => outer.catalog.entryOf(key, row),
+      ? (key: Key, row: Row) => cache.entryOf(outer.serializer, key, row)
+      : (key: Key, row: Row) => outer.serializer.entryOf(key, row),
     checkOpen() {
       if (closing) throw closedError()
       outer.checkOpen()
     },
   })
   const { scope } = context
-  const { backend } = services
+  const { backend } = context.services
 
   async function kindsIn(namespace: string, call: Call): Promise<string[]> {
     const kinds = await backend.query((adapter) => adapter.kinds(namespace), call)
@@ -61,7 +59,7 @@ export function view({ services, root, cache, release }: Origin, outer: Omit<Con
     ...traced(context, {
       ...reservation(context),
       // It works on values as they are stored.
-      ...maintenance({ ...context, catalog: root.catalog }, services),
+      ...maintenance({ ...context, serializer: root.serializer }),
       async namespaces(options?: CallOptions) {
         const call = begin(context, options)
         const { tenant } = scope
@@ -85,8 +83,8 @@ export function view({ services, root, cache, release }: Origin, outer: Omit<Con
         throw new KeytreeError('INVALID_ARGUMENT', `relative is true or false, not ${show(relative)}.`)
       const inner = scope.within(name, relative)
       return view(
-        { services, root, cache },
-        { ...context, scope: inner, catalog: relative ? root.catalog.within(inner) : root.catalog },
+        { root, cache },
+        { ...context, scope: inner, serializer: relative ? root.serializer.within(inner) : root.serializer },
       )
     },
     session(options) {
@@ -95,7 +93,7 @@ export function view({ services, root, cache, release }: Origin, outer: Omit<Con
         capacity: checkedCount(options?.capacity ?? SESSION_CAPACITY, 'capacity', 1),
         maxBytes: checkedCount(options?.maxBytes ?? SESSION_BYTES, 'maxBytes', 1),
       })
-      return view({ services, root, cache: own }, extended(context, { engine: own, observer: own })) as Session
+      return view({ root, cache: own }, extended(context, { engine: own, observer: own })) as Session
     },
     parse: <Value>(text: string) => scope.outward(scope.place(parseKey(text))) as Key<Value>,
     urlsafe(input) {

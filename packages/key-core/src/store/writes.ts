@@ -1,16 +1,16 @@
-import type { Row } from '../contract/adapter.js'
+import type { Row } from '../contract/rows.js'
 import { KeytreeError, show } from '../errors.js'
-import { deleteTree } from '../indexes/trees.js'
 import type { Call } from '../io/call.js'
 import { partlyApplied } from '../io/failures.js'
 import { type Draft, mutationOf } from '../io/mutation.js'
 import { writable } from '../io/scope.js'
 import { batchesOf } from '../io/streams.js'
 import type { Key } from '../key/key.js'
-import type { Change } from '../transactions/engine.js'
 import { checkedPatch } from '../values/patch.js'
+import type { Change } from '../writes/job.js'
 import type { CallOptions, Operations, TransactionOptions, WriteOptions } from './api.js'
 import { begin, type Context, checkFunction, mapBatch, TRANSACTIONAL } from './context.js'
+import { deleteTree } from './trees.js'
 
 type Writes = Pick<
   Operations,
@@ -21,46 +21,22 @@ const STREAMED_DELETES = 1000
 const CONDITIONAL = ['ifVersion', 'signal']
 
 export function writes(context: Context): Writes {
-  const { scope, engine, catalog } = context
-  const putting = (key: unknown, value: unknown) => catalog.put(writable(scope.place(key)), value)
-  const deleting = (key: Key) => catalog.delete(writable(scope.complete(key)))
-
-  /** The change sees no entity where that has expired. */
-  function updateLiving(key: Key, change: Change, call: Call): Promise<Row | undefined> {
-    if (!catalog.expires(key.kind)) return engine.update(key, change, call)
-    let hadExpired: Row | undefined
-    const seeing: Change = (row) => {
-      const living = catalog.living(key, row)
-      hadExpired = living ? undefined : row
-      return change(living)
-    }
-    return engine.update(key, seeing, call).then((row) => (row?.version === hadExpired?.version ? undefined : row))
-  }
-
-  async function writeIf(draft: Draft, expected: string | false, call: Call): Promise<boolean> {
-    if (!catalog.expires(draft.key.kind)) return engine.writeIf(draft, expected, call)
-    const mutation = mutationOf(draft)
-    let holds = false
-    const change: Change = (row) => {
-      holds = (row?.version ?? false) === expected
-      return holds ? mutation : undefined
-    }
-    await Promise.all([updateLiving(draft.key, change, call), mutation])
-    return holds
-  }
+  const { scope, engine, serializer } = context
+  const putting = (key: unknown, value: unknown) => serializer.put(writable(scope.place(key)), value)
+  const deleting = (key: Key) => serializer.delete(writable(scope.complete(key)))
 
   async function applyIf(draft: Draft, version: string | null, call: Call): Promise<Key> {
     const { key } = draft
     checkedVersion(version)
     if (version === null && !key.isComplete) return scope.outward((await engine.write([draft], call))[0]!)
     scope.complete(key)
-    if (await writeIf(draft, version ?? false, call)) return scope.outward(key)
+    if (await engine.writeIf(draft, version ?? false, call)) return scope.outward(key)
     throw stale(key, version)
   }
 
   /** The write of what an update's function gave. */
   function changed(key: Key, row: Row | undefined, value: unknown): ReturnType<Change> {
-    if (value !== undefined) return mutationOf(catalog.put(key, value))
+    if (value !== undefined) return mutationOf(serializer.put(key, value))
     if (!row) return undefined
     throw new KeytreeError('INVALID_VALUE', `The update of ${key} returned nothing. Return the new value.`, { key })
   }
@@ -87,7 +63,7 @@ export function writes(context: Context): Writes {
       const draft = putting(input, value)
       const { key } = draft
       if (!key.isComplete) return scope.outward((await engine.write([draft], call))[0]!)
-      if (await writeIf(draft, false, call)) return scope.outward(key)
+      if (await engine.writeIf(draft, false, call)) return scope.outward(key)
       throw new KeytreeError('ALREADY_EXISTS', `${key} already exists. Use put to replace it.`, { key })
     },
 
@@ -97,7 +73,7 @@ export function writes(context: Context): Writes {
       const mutation = mutationOf(putting(key, value))
       const change: Change = (row) => (row ? undefined : mutation)
       const [row] = await Promise.all([
-        catalog.living(key, engine.cached?.(key)) ?? updateLiving(key, change, call),
+        serializer.living(key, engine.cached?.(key)) ?? engine.update(key, change, call),
         mutation,
       ])
       return context.entryOf(key, row!).value
@@ -108,12 +84,12 @@ export function writes(context: Context): Writes {
       const key = writable(scope.complete(input))
       checkFunction(change, 'update takes a function that returns the new value')
       const changing: Change = (row) => {
-        const value = change(row && catalog.decode(key, row.data))
+        const value = change(row && serializer.decode(key, row.data))
         if (typeof (value as Partial<PromiseLike<unknown>>)?.then !== 'function') return changed(key, row, value)
         return Promise.resolve(value).then((settled) => changed(key, row, settled))
       }
-      const row = await updateLiving(key, changing, call)
-      return row && catalog.decode(key, row.data)
+      const row = await engine.update(key, changing, call)
+      return row && serializer.decode(key, row.data)
     },
 
     async patch(input: Key, properties: unknown, options?: WriteOptions): Promise<unknown> {
@@ -123,11 +99,11 @@ export function writes(context: Context): Writes {
       const version = options?.ifVersion === undefined ? undefined : checkedVersion(options.ifVersion)
       const change: Change = (row) => {
         if (row && version !== undefined && row.version !== version) throw stale(key, version)
-        return row && mutationOf(catalog.patch(key, catalog.decode(key, row.data), changes))
+        return row && mutationOf(serializer.patch(key, serializer.decode(key, row.data), changes))
       }
-      const row = await updateLiving(key, change, call)
+      const row = await engine.update(key, change, call)
       if (!row) throw new KeytreeError('NOT_FOUND', `${key} has no entity to patch.`, { key })
-      return catalog.decode(key, row.data)
+      return serializer.decode(key, row.data)
     },
 
     async delete(key, options) {
@@ -155,7 +131,7 @@ export function writes(context: Context): Writes {
     async deleteTree(input, options) {
       const call = begin(context, options)
       const root = deleting(input).key
-      return engine.withTree(root, (tree) => deleteTree(tree, context.indexes, catalog, root, call), call)
+      return engine.withTree(root, (reader, writer) => deleteTree(context, reader, writer, root, call), call)
     },
   } as Writes
 }

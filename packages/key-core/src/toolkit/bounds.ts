@@ -1,9 +1,9 @@
 import { withSuffix } from '../bytes/arrays.js'
+import type { KeyRange } from '../contract/rows.js'
 import { AFTER_TERMINATOR, sortablePath } from '../formats/sortable.js'
 import { pack } from '../formats/tuple.js'
 import { passingPathOf } from '../key/collections.js'
 import type { Key } from '../key/key.js'
-import type { KeyRange } from '../contract/rows.js'
 
 // A range as two bounds, `start` inclusive and `end` exclusive, for backends that order bytes or text. The kind
 // and the direction are left to the adapter.

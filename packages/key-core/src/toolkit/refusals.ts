@@ -8,7 +8,9 @@ const STALE = Symbol.for('keytree.staleCatalog')
 
 /** For a request whose catalog is below the fence. The store reads the catalog again, and repeats the request. */
 export function staleCatalog(): KeytreeError {
-  return Object.assign(new KeytreeError('UNAVAILABLE', "The store's catalog has changed. Try again."), { [STALE]: true })
+  return Object.assign(new KeytreeError('UNAVAILABLE', "The store's catalog has changed. Try again."), {
+    [STALE]: true,
+  })
 }
 
 export function isStaleCatalog(error: unknown): boolean {

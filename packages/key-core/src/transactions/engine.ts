@@ -1,22 +1,24 @@
-import type { Row } from '../contract/adapter.js'
+import type { Row } from '../contract/rows.js'
 import type { Call } from '../io/call.js'
 import type { Draft, Mutation } from '../io/mutation.js'
 import type { Reader } from '../io/reader.js'
 import type { Key } from '../key/key.js'
+import type { Change } from '../writes/job.js'
 
-export interface ReadWriter extends Reader {
+/** Writes at and below one key, in that key's turn. */
+export interface TreeWriter {
   /** Returns the complete keys. The last write to a key wins. */
-  write(mutations: readonly Mutation[], call: Call): Promise<Key[]>
+  write(mutations: readonly Mutation[]): Promise<Key[]>
   /** Like `write`, all or none. */
-  writeAtomically(mutations: readonly Mutation[], call: Call): Promise<Key[]>
+  writeAtomically(mutations: readonly Mutation[]): Promise<Key[]>
 }
 
-/** Gives the write that follows from what is stored; `undefined` to leave it so. It may run a caller's function. */
-export type Change = (row: Row | undefined) => Mutation | undefined | Promise<Mutation | undefined>
+export type TreeWork<Result> = (reader: Reader, writer: TreeWriter) => Promise<Result>
 
 /**
  * What the store's methods run on, once their input is checked: plain calls, a transaction or a session. Each method
- * takes its place in the order of calls before it returns.
+ * takes its place in the order of calls before it returns. Its reads give expired entities too, and to its conditions
+ * and changes they are absent.
  */
 export interface Engine extends Reader {
   /** Only a session has this: the entity, if it holds one. */
@@ -30,7 +32,7 @@ export interface Engine extends Reader {
   /** Makes the requests of `work` one call in the order. */
   scanning<Result>(work: (reader: Reader) => Promise<Result>): Promise<Result>
   /** The same, for work that writes at and below `root`. */
-  withTree<Result>(root: Key, work: (tree: ReadWriter) => Promise<Result>, call: Call): Promise<Result>
+  withTree<Result>(root: Key, work: TreeWork<Result>, call: Call): Promise<Result>
   /** Runs `work` in a transaction, which is part of the present one if this is one. */
   transaction<Result>(work: (tx: Transaction) => Promise<Result>, call: Call): Promise<Result>
 }

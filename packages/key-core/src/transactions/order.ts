@@ -3,8 +3,8 @@ import { type Draft, finished, type Mutation } from '../io/mutation.js'
 import { sleep } from '../io/waiting.js'
 import { identity } from '../key/collections.js'
 import { isPromise } from '../promises.js'
-import { Patience } from './patience.js'
-import { type Turn, Turns } from './turns.js'
+import { CallbackTimeout } from '../writes/callback-timeout.js'
+import { type Turn, Turns } from '../writes/turns.js'
 
 /** What a call touches: it reads some keys, writes some, reads any, or may do anything. */
 export type Access = 'read' | 'write' | 'scan' | 'all'
@@ -29,7 +29,7 @@ const PHASES = ['']
 export class CallOrder {
   readonly #keys = new Turns()
   readonly #phases = new Turns()
-  readonly #patience = new Patience()
+  readonly #timeout = new CallbackTimeout()
   #phase: Phase | undefined
   #callbacks = 0
   #count = 0
@@ -71,12 +71,12 @@ export class CallOrder {
     const ids = drafts.filter(({ key }) => key.isComplete).map(({ key }) => identity(key))
     const mutations = finished(drafts)
     if (!isPromise(mutations)) return this.run('write', ids, call, () => work(mutations))
-    // The turn ends with the write, or when patience with the schemas does. The write then goes on out of line.
+    // The turn ends with the write, or when the schemas take too long. The write then goes on out of line.
     return new Promise((resolve, reject) => {
       mutations.catch(() => {})
       const inTurn = () =>
         new Promise<void>((end) => {
-          Promise.resolve(this.#patience.with(abortable(mutations, call), end))
+          Promise.resolve(this.#timeout.with(abortable(mutations, call), end))
             .then(work)
             .then(resolve, reject)
             .then(end)
@@ -125,7 +125,7 @@ export class CallOrder {
     let result: T | Promise<T> | undefined
     try {
       result = callback()
-      return isPromise(result) ? this.#patience.with(abortable(result, call).finally(returned), leave) : result
+      return isPromise(result) ? this.#timeout.with(abortable(result, call).finally(returned), leave) : result
     } finally {
       if (!isPromise(result)) returned()
     }

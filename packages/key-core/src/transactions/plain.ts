@@ -1,21 +1,17 @@
-import type { Row, Scanned } from '../contract/adapter.js'
 import type { Selection } from '../contract/datastore.js'
+import type { IndexRow, Row, Scanned } from '../contract/rows.js'
+import { inCallersContext } from '../io/async-hooks.js'
 import type { Backend } from '../io/backend.js'
 import type { Call } from '../io/call.js'
-import { partlyApplied } from '../io/failures.js'
 import { type Draft, finished, type Mutation } from '../io/mutation.js'
 import type { ScanRange } from '../io/ranges.js'
-import type { Reader, Stream } from '../io/reader.js'
-import { DEFAULT_ATTEMPTS } from '../io/waiting.js'
-import { identity } from '../key/collections.js'
+import type { EntryRange, Reader, Stream } from '../io/reader.js'
 import type { Key } from '../key/key.js'
-import { inCallersContext } from './async-context.js'
-import type { Services } from './attempt.js'
-import { Applied, writeBlind } from './blind.js'
-import type { Change, Engine, ReadWriter, Transaction } from './engine.js'
-import { type Intent, Job } from './job.js'
-import { WriteQueue } from './queue.js'
-import { commitBatch, commitTogether } from './stepped.js'
+import type { Batcher } from '../writes/batcher.js'
+import { type Change, type Intent, Job } from '../writes/job.js'
+import { WriteQueue } from '../writes/queue.js'
+import type { Services } from '../writes/services.js'
+import type { Engine, Transaction, TreeWork } from './engine.js'
 import { runTransaction } from './transaction.js'
 
 /** The engine outside a transaction. Reads go straight to the backend, and writes through the queue. */
@@ -23,12 +19,14 @@ export class PlainEngine implements Engine {
   readonly inTransaction = false
   readonly #services: Services
   readonly #backend: Backend
+  readonly #batcher: Batcher
   readonly #queue: WriteQueue
 
-  constructor(services: Services) {
+  constructor(services: Services, batcher: Batcher) {
     this.#services = services
     this.#backend = services.backend
-    this.#queue = new WriteQueue(services)
+    this.#batcher = batcher
+    this.#queue = new WriteQueue(services, batcher)
   }
 
   read(keys: readonly Key[], call: Call): Promise<(Row | undefined)[]> {
@@ -39,6 +37,10 @@ export class PlainEngine implements Engine {
     return this.#backend.exists(keys, call)
   }
 
+  existsAt(now: number, keys: readonly Key[], call: Call): Promise<boolean[]> {
+    return this.#backend.existsAt(now, keys, call)
+  }
+
   scan(range: ScanRange, limit: number, call: Call): Promise<Scanned> {
     return this.#backend.scan(range, limit, call)
   }
@@ -47,7 +49,11 @@ export class PlainEngine implements Engine {
     return this.#backend.scanKeys(range, limit, call)
   }
 
-  count(range: ScanRange, limit: number, call: Call): Promise<number> {
+  scanIndex(range: EntryRange, limit: number, values: boolean, call: Call): Promise<Scanned<IndexRow>> {
+    return this.#backend.scanIndex(range, limit, values, call)
+  }
+
+  count(range: ScanRange | EntryRange, limit: number, call: Call): Promise<number> {
     return this.#backend.count(range, limit, call)
   }
 
@@ -60,9 +66,9 @@ export class PlainEngine implements Engine {
   }
 
   write(drafts: readonly Draft[], call: Call): Promise<Key[]> {
-    if (drafts.length === 1) return this.#add(drafts[0]!, toWrite, call)
-    const ids = idsOf(drafts)
-    return this.#queue.batch(drafts, ids, (mutations, inTurn) => this.#writeBatch(mutations, ids, inTurn), call)
+    return drafts.length === 1
+      ? this.#add(drafts[0]!, toWrite, call)
+      : this.#backend.during(this.#queue.bulk(drafts, call))
   }
 
   async writeIf(draft: Draft, expected: string | false, call: Call): Promise<boolean> {
@@ -80,22 +86,12 @@ export class PlainEngine implements Engine {
     return job.answer as Promise<Row | undefined>
   }
 
-  withTree<Result>(root: Key, work: (tree: ReadWriter) => Promise<Result>, call: Call): Promise<Result> {
-    const treeOf = (inTurn: Call): ReadWriter => ({
-      inTransaction: false,
-      read: (keys) => this.read(keys, inTurn),
-      exists: (keys) => this.exists(keys, inTurn),
-      scan: (range, limit) => this.scan(range, limit, inTurn),
-      scanKeys: (range, limit) => this.scanKeys(range, limit, inTurn),
-      count: (range, limit) => this.count(range, limit, inTurn),
-      write: (mutations) => this.#writeBatch(mutations, idsOf(mutations), inTurn),
-      writeAtomically: (mutations) => commitTogether(this.#services, mutations, DEFAULT_ATTEMPTS, inTurn),
-    })
-    return this.#backend.during(this.#queue.tree(root, (_, inTurn) => work(treeOf(inTurn)), call))
+  withTree<Result>(root: Key, work: TreeWork<Result>, call: Call): Promise<Result> {
+    return this.#backend.during(this.#queue.tree(root, (writer) => work(this.#backend, writer), call))
   }
 
   transaction<Result>(work: (tx: Transaction) => Promise<Result>, call: Call): Promise<Result> {
-    return this.#backend.during(runTransaction(this.#services, work, call))
+    return this.#backend.during(runTransaction(this.#services, this.#batcher, work, call))
   }
 
   #add<Answer>(draft: Draft, intentOf: (mutation: Mutation) => Intent, call: Call): Promise<Answer> {
@@ -103,32 +99,8 @@ export class PlainEngine implements Engine {
     this.#queue.add(job)
     return job.answer as Promise<Answer>
   }
-
-  async #writeBatch(mutations: readonly Mutation[], ids: readonly string[], call: Call): Promise<Key[]> {
-    const { step } = this.#services
-    const distinct =
-      new Set(ids).size === ids.length
-        ? mutations
-        : [...new Map(mutations.map((each, i) => [ids[i] || i, each])).values()]
-    const stepped = distinct.filter((mutation) => step.concerns(mutation))
-    const blind = stepped.length > 0 ? distinct.filter((mutation) => !step.concerns(mutation)) : distinct
-    const applied = new Applied()
-    try {
-      // The blind writes go first, since the others may refer to them.
-      await writeBlind(this.#services, blind, applied, call)
-      if (stepped.length > 0) await this.#backend.during(commitBatch(this.#services, stepped, applied, call))
-    } catch (error) {
-      throw mutations.length > 1 ? partlyApplied(error, applied.count, distinct.length) : error
-    }
-    return mutations.map((mutation) => (mutation.key.isComplete ? mutation.key : applied.created.get(mutation)!))
-  }
 }
 
 function toWrite(mutation: Mutation): Intent {
   return { type: 'write', mutation }
-}
-
-/** The identity of each key, or '' for one that is incomplete. */
-function idsOf(drafts: readonly Draft[]): string[] {
-  return drafts.map(({ key }) => (key.isComplete ? identity(key) : ''))
 }

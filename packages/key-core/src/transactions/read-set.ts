@@ -1,26 +1,14 @@
-import type { Check, KeyedRow, Row } from '../contract/adapter.js'
-import { KeytreeError } from '../errors.js'
-import type { Call } from '../io/call.js'
-import type { ScanRange } from '../io/ranges.js'
+import type { Check, RangeCheck } from '../contract/commits.js'
+import type { Row } from '../contract/rows.js'
 import { weigh } from '../io/weight.js'
 import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
 import { MAX_COMMIT_KEYS } from '../limits.js'
+import { tooLarge } from '../writes/commit-draft.js'
 
 /** What was seen at a key. It has no `row` if the key was absent, or its value is not at hand. */
 export interface Observation extends Check {
   readonly row: Row | undefined
-}
-
-/** One request of a scan, and what it found. */
-export interface RangeRead {
-  readonly range: ScanRange
-  /** The identities of the stored keys that came. */
-  readonly found: ReadonlySet<string>
-  /** The last key that the caller was shown, unless it was shown that the range ends. */
-  readonly through: Key | undefined
-  /** Set if it was a request to the backend's own indexes, for only some of the range: makes that request again. */
-  readonly repeat?: (call: Call) => Promise<Key[]>
 }
 
 /** Past this, the values of scanned rows are let go, and are fetched again if they are needed. */
@@ -28,14 +16,14 @@ const MAX_SCANNED_BYTES = 16 * 2 ** 20
 
 /** All that an attempt has read, which must still hold at its commit. */
 export class ReadSet {
-  readonly ranges: RangeRead[] = []
+  readonly ranges: RangeCheck[] = []
   /** Set when two reads of one key disagree, so that no commit could hold for both. */
   isStale = false
   readonly #seen = new Map<string, Observation>()
   #scannedBytes = 0
 
-  get checks(): Observation[] {
-    return [...this.#seen.values()]
+  get checks(): Check[] {
+    return Array.from(this.#seen.values(), ({ key, expected }) => ({ key, expected }))
   }
 
   get(id: string): Observation | undefined {
@@ -63,16 +51,12 @@ export class ReadSet {
     }
   }
 
-  addScanned(row: KeyedRow): void {
+  addScanned(key: Key, row: Row): void {
     this.#scannedBytes += weigh(row.data)
-    this.add(row.key, row.version, this.#scannedBytes > MAX_SCANNED_BYTES ? undefined : row)
+    this.add(key, row.version, this.#scannedBytes > MAX_SCANNED_BYTES ? undefined : row)
   }
 
-  addRange(read: RangeRead): void {
+  addRange(read: RangeCheck): void {
     if (this.ranges.push(read) > MAX_COMMIT_KEYS) throw tooLarge(`makes more than ${MAX_COMMIT_KEYS} scans`)
   }
-}
-
-export function tooLarge(problem: string): KeytreeError {
-  return new KeytreeError('LIMIT_EXCEEDED', `The transaction ${problem}, so it cannot commit. Split it up.`)
 }

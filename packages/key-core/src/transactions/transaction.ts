@@ -1,21 +1,24 @@
-import type { Row, Scanned } from '../contract/adapter.js'
-import { holds } from '../toolkit/checks.js'
+import type { IndexRow, Row, Scanned } from '../contract/rows.js'
 import { hasCode, KeytreeError } from '../errors.js'
-import { BOOKKEEPING } from '../toolkit/bookkeeping.js'
 import { abortable, type Call, checkSignal, DETACHED } from '../io/call.js'
 import type { Draft, Mutation } from '../io/mutation.js'
 import { contains, type ScanRange } from '../io/ranges.js'
-import type { Reader } from '../io/reader.js'
-import { backOff, DEFAULT_ATTEMPTS } from '../io/waiting.js'
+import type { EntryRange, Reader } from '../io/reader.js'
+import { AGAIN, DEFAULT_ATTEMPTS, retrying } from '../io/retry.js'
 import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
-import { Attempt, endedError, type Services } from './attempt.js'
-import { commitGuarded, conflictError, wasMisled } from './commit.js'
-import type { Change, Observer, ReadWriter, Transaction } from './engine.js'
+import { holds } from '../toolkit/checks.js'
+import type { Batcher } from '../writes/batcher.js'
+import type { Change } from '../writes/job.js'
+import { conflictError } from '../writes/sequence.js'
+import type { Services } from '../writes/services.js'
+import { Turn } from '../writes/turns.js'
+import { rowOf, type Staged } from '../writes/uncommitted.js'
+import { Attempt, endedError } from './attempt.js'
+import { commit, wasMisled } from './commit.js'
+import type { Observer, Transaction, TreeWork } from './engine.js'
 import { type Access, type CallBack, CallOrder } from './order.js'
-import { Turn } from './turns.js'
 import { Calls } from './unawaited.js'
-import { rowOf, type Staged } from './write-set.js'
 
 type Work<Result> = (tx: Transaction) => Promise<Result>
 
@@ -23,17 +26,21 @@ const STRAY_WRITES =
   ' First check that its callback writes only through tx: a write through the store is made again in each attempt.'
 
 /** Runs `work` until an attempt commits. Only a conflict is retried: a commit of unknown fate never is. */
-export async function runTransaction<Result>(services: Services, work: Work<Result>, call: Call): Promise<Result> {
-  const { attempts = DEFAULT_ATTEMPTS } = call
-  for (let count = 1; ; count++) {
+export function runTransaction<Result>(
+  services: Services,
+  batcher: Batcher,
+  work: Work<Result>,
+  call: Call,
+): Promise<Result> {
+  let attempt: Attempt
+  async function run(count: number): Promise<Result | typeof AGAIN> {
     checkSignal(call)
     call.trace?.('attempts', count)
-    const attempt = new Attempt(services, call)
-    const outcome = await new Run(attempt, undefined).outermost(work, call)
-    if (outcome) return outcome.result
-    if (count === attempts) throw conflictError(attempt, attempts, STRAY_WRITES)
-    await backOff(count, call)
+    attempt = new Attempt(services, call)
+    return new Run(attempt, undefined).outermost(batcher, work, call)
   }
+  const keysRead = () => attempt.reads.checks.map(({ key }) => key)
+  return retrying(run, (attempts) => conflictError(keysRead(), attempts, STRAY_WRITES), call)
 }
 
 /** One run of a callback. It puts the calls in order, and passes them to its attempt. */
@@ -72,7 +79,14 @@ class Run implements Transaction {
     return this.scanning((reader) => reader.scanKeys(range, limit, call))
   }
 
-  count(range: ScanRange, limit: number, call: Call): Promise<number> {
+  scanIndex(range: EntryRange, limit: number, values: boolean, call: Call): Promise<Scanned<IndexRow>> {
+    return this.scanning((reader) => reader.scanIndex(range, limit, values, call))
+  }
+
+  /** A query gets its reader from `scanning`, which gives its requests their place in the order. */
+  select(): undefined {}
+
+  count(range: ScanRange | EntryRange, limit: number, call: Call): Promise<number> {
     return this.scanning((reader) => reader.count(range, limit, call))
   }
 
@@ -80,8 +94,9 @@ class Run implements Transaction {
     return this.#inOrder('scan', [], DETACHED, () => work(this.#attempt))
   }
 
-  withTree<Result>(_: Key, work: (tree: ReadWriter) => Promise<Result>, call: Call): Promise<Result> {
-    return this.#inOrder('all', [], call, () => work(this.#attempt))
+  withTree<Result>(_: Key, work: TreeWork<Result>, call: Call): Promise<Result> {
+    const write = (mutations: readonly Mutation[]) => this.#attempt.write(mutations, call)
+    return this.#inOrder('all', [], call, () => work(this.#attempt, { write, writeAtomically: write }))
   }
 
   write(drafts: readonly Draft[], call: Call): Promise<Key[]> {
@@ -98,9 +113,9 @@ class Run implements Transaction {
     return this.#inOrder('write', [key], call, async (callBack) => {
       // A slow change loses its place, and another call of the transaction may then write the key.
       for (let count = 0; count < (call.attempts ?? DEFAULT_ATTEMPTS); count++) {
-        const [row] = await this.#attempt.read([key], call)
+        const [row, version] = await this.#attempt.readLiving(key, call)
         const mutation = await callBack(() => change(row))
-        const result = mutation ? this.#attempt.stageIf(mutation, row?.version ?? false) : row
+        const result = mutation ? this.#attempt.stageIf(mutation, version) : row
         if (result || !mutation) return result
       }
       const message = `The transaction keeps writing ${key} while its own update of it is at work.`
@@ -121,7 +136,7 @@ class Run implements Transaction {
         try {
           const result = await callBack(() => nested.#callBack(work, call))
           if (isOvertaken(attempt, outer.writes.since(mark))) continue
-          for (const write of ownWrites(attempt)) outer.stage(write)
+          for (const write of attempt.writes.all()) outer.stage(write)
           nested.state = 'committed'
           return result
         } finally {
@@ -142,24 +157,22 @@ class Run implements Transaction {
     else this.#observers = (this.#observers ?? new Set<Observer>()).add(observer)
   }
 
-  /** Runs the callback and commits. It gives `undefined` after a conflict. */
-  async outermost<Result>(work: Work<Result>, call: Call): Promise<{ result: Result } | undefined> {
+  /** Runs the callback and commits. */
+  async outermost<Result>(batcher: Batcher, work: Work<Result>, call: Call): Promise<Result | typeof AGAIN> {
     const attempt = this.#attempt
     let result: Result
     try {
       result = await this.#callBack(work, call)
-      const [violation] = await attempt.judge()
-      if (violation) throw violation.error
     } catch (error) {
       this.#close()
-      if (await wasMisled(attempt, call)) return undefined
+      if (await wasMisled(attempt, call)) return AGAIN
       throw error
     }
     try {
-      if (!(await commitGuarded(attempt, call))) return undefined
+      if (!(await commit(attempt, batcher, call))) return AGAIN
       this.state = 'committed'
       this.#report()
-      return { result }
+      return result
     } catch (error) {
       if (hasCode(error, 'OUTCOME_UNKNOWN')) this.#report()
       throw error
@@ -188,7 +201,7 @@ class Run implements Transaction {
   }
 
   #report(): void {
-    for (const observer of this.#observers ?? []) observer.written(ownWrites(this.#attempt))
+    for (const observer of this.#observers ?? []) observer.written(this.#attempt.writes.all())
   }
 
   #close(): void {
@@ -198,21 +211,14 @@ class Run implements Transaction {
   }
 }
 
-function ownWrites({ writes }: Attempt): Mutation[] {
-  return Array.from(writes.entries(), ([, write]) => write).filter(({ key }) => key.kind !== BOOKKEEPING)
-}
-
 /** Whether writes that the outer transaction made beside a nested one bear on what that has read. */
-function isOvertaken({ reads, services }: Attempt, beside: readonly Staged[]): boolean {
-  const usedIndex = () =>
-    reads.checks.some(({ key }) => key.kind === BOOKKEEPING) ||
-    reads.ranges.some(({ range }) => range.kind === BOOKKEEPING)
+function isOvertaken({ reads }: Attempt, beside: readonly Staged[]): boolean {
   return beside.some((write) => {
-    if (write.key.kind === BOOKKEEPING) return false
-    const seen = reads.get(identity(write.key))
+    const { key } = write
+    const seen = reads.get(identity(key))
     if (seen) return reads.isStale || !holds(seen, rowOf(write)?.version)
-    return (
-      reads.ranges.some(({ range }) => contains(range, write.key)) || (services.step.concerns(write) && usedIndex())
+    return reads.ranges.some(({ range }) =>
+      'index' in range ? range.kind === key.kind && range.namespace === key.namespace : contains(range, key),
     )
   })
 }

@@ -1,32 +1,25 @@
-import { binaryString } from '../bytes/arrays.js'
 import { SortedSet } from '../bytes/sorted-set.js'
-import type { KeyRange, Row } from '../contract/adapter.js'
-import { packedBounds } from '../toolkit/bounds.js'
+import { ranked } from '../bytes/utf8.js'
+import { entryOf } from '../catalog/entries.js'
+import type { Rule } from '../catalog/rules.js'
+import type { IndexRange, KeyRange } from '../contract/rows.js'
 import type { Mutation } from '../io/mutation.js'
-import { identity } from '../key/collections.js'
+import type { Serializer } from '../io/serializer.js'
+import { identity, pathOf } from '../key/collections.js'
 import type { Key } from '../key/key.js'
+import { pathBounds } from '../toolkit/bounds.js'
+import { type Staged, staged } from '../writes/uncommitted.js'
 
-/** A write that is held back. Its version is of use inside the transaction only. */
-export interface Staged extends Mutation {
-  readonly version: string
+/** A write that is held back, under its path or under the name of one of its entries. */
+export interface Listed {
+  readonly name: string
+  readonly write: Staged
 }
 
-const UNCOMMITTED = 'uncommitted:'
-/** Shared by all attempts, since a nested one sees the versions of those around it. */
-let stagedCount = 0
-
-export function isCommitted(row: Row): boolean {
-  return !row.version.startsWith(UNCOMMITTED)
-}
-
-export function rowOf(write: Staged): Row | undefined {
-  return write.data === undefined ? undefined : write
-}
-
-/** The keys of one kind, or of all, in order. It is brought up to date only when a scan needs it. */
+/** The writes of one namespace in one order. It is brought up to date only when a scan needs it. */
 interface Ordering {
-  readonly packed: SortedSet
-  readonly ids: Map<string, string>
+  readonly names: SortedSet
+  readonly items: Map<string, Listed>
   /** How much of the log it has taken in. */
   position: number
 }
@@ -35,7 +28,7 @@ interface Ordering {
 export class WriteSet {
   readonly #staged = new Map<string, Staged>()
   readonly #log: Key[] = []
-  #orderings: Map<string | undefined, Ordering> | undefined
+  #orderings: Map<string, Ordering> | undefined
 
   /** A position among the writes, for `since`. */
   get mark(): number {
@@ -46,48 +39,64 @@ export class WriteSet {
     return this.#staged.get(id)
   }
 
-  /** A write that comes from a nested attempt keeps its version, which the caller may have seen. */
   set(mutation: Mutation): Staged {
-    const { key, data, size, tuples, awaitsId, version = UNCOMMITTED + stagedCount++ } = mutation as Staged
-    const staged = { key, data, size, tuples, awaitsId, version }
-    this.#staged.set(identity(mutation.key), staged)
-    this.#log.push(mutation.key)
-    return staged
+    const write = staged(mutation)
+    this.#staged.set(identity(write.key), write)
+    this.#log.push(write.key)
+    return write
   }
 
-  delete(key: Key): void {
-    this.#staged.delete(identity(key))
-  }
-
-  entries(): Iterable<[id: string, write: Staged]> {
-    return this.#staged
+  all(): Staged[] {
+    return [...this.#staged.values()]
   }
 
   since(mark: number): Staged[] {
-    const ids = new Set(this.#log.slice(mark).map(identity))
-    return Array.from(ids).flatMap((id) => this.#staged.get(id) ?? [])
+    return Array.from(new Set(this.#log.slice(mark).map(identity)), (id) => this.#staged.get(id)!)
   }
 
-  /** In the order of the range. */
-  within(range: KeyRange): Staged[] {
-    if (this.#staged.size === 0) return []
-    const { packed, ids } = this.#ordering(range.kind)
-    const { start, end } = packedBounds(range)
-    const found = packed.slice(binaryString(start), binaryString(end), range.reverse, Infinity)
-    return found.flatMap((item) => this.#staged.get(ids.get(item)!) ?? [])
+  /** The puts of a range, in its order. */
+  within(range: KeyRange): Iterable<Listed> {
+    const { kind } = range
+    const namesOf = ({ key }: Staged) => ((kind ?? key.kind) === key.kind ? [pathOf(key)] : [])
+    return this.#slice(`${JSON.stringify(kind)}`, { ...range, ...pathBounds(range) }, namesOf)
   }
 
-  #ordering(kind: string | undefined): Ordering {
+  /** The entries that the puts have in a part of an index. Several may have one unique value, so none is a claim. */
+  entriesWithin(range: IndexRange, rule: Rule, serializer: Serializer): Iterable<Listed> {
+    const namesOf = ({ key, data }: Staged) =>
+      key.kind === range.kind && rule.isKnown
+        ? serializer
+            .tuples(key, data, [rule.declaration])
+            .map(({ fields, marks }) => entryOf(rule, key, { fields, marks }).name)
+        : []
+    return this.#slice(`${range.index}`, range, namesOf)
+  }
+
+  *#slice(
+    subject: string,
+    { namespace, start, end, reverse }: { namespace: string; start: string; end: string | undefined; reverse: boolean },
+    namesOf: (write: Staged) => string[],
+  ): Iterable<Listed> {
+    if (this.#staged.size === 0) return
     this.#orderings ??= new Map()
-    const ordering = this.#orderings.get(kind) ?? { packed: new SortedSet(), ids: new Map(), position: 0 }
-    for (const key of this.#log.slice(ordering.position)) {
-      const item = (kind ?? key.kind) === key.kind && binaryString(key.pack())
-      if (!item || ordering.ids.has(item)) continue
-      ordering.ids.set(item, identity(key))
-      ordering.packed.add(item)
+    const ordering = this.#orderings.get(`${namespace} ${subject}`) ?? {
+      names: new SortedSet(),
+      items: new Map(),
+      position: 0,
     }
-    ordering.position = this.#log.length
-    this.#orderings.set(kind, ordering)
-    return ordering
+    const { names, items } = ordering
+    for (const write of this.since(ordering.position)) {
+      for (const name of write.data !== undefined && write.key.namespace === namespace ? namesOf(write) : []) {
+        if (!items.has(ranked(name))) names.add(ranked(name))
+        items.set(ranked(name), { name, write })
+      }
+    }
+    ordering.position = this.mark
+    this.#orderings.set(`${namespace} ${subject}`, ordering)
+    for (const name of names.between(ranked(start), end && ranked(end), reverse)) {
+      const item = items.get(name)!
+      // A later write to the key has left this name behind.
+      if (this.#staged.get(identity(item.write.key)) === item.write) yield item
+    }
   }
 }

@@ -24,8 +24,6 @@ export type Localize = (key: Key) => Key
 /** Stands in an index for a property that an entity lacks. It sorts before every field. */
 export const MISSING = '`!'
 
-export const DATE_LETTER = 'd'
-
 /** The texts of a tuple. It throws a plain error for what is no field. */
 export function fieldsText(fields: readonly unknown[], localize: Localize): string {
   let texts = ''
@@ -63,6 +61,18 @@ export function fieldTexts(values: readonly unknown[], localize: Localize): stri
   if (values.length !== 1) return values.map((value) => fieldText(value, localize)).filter((text) => text !== undefined)
   const text = fieldText(values[0], localize)
   return text === undefined ? [] : [text]
+}
+
+/**
+ * The same text for strings that differ only in case, as Unicode's full case folding has it. The way through upper case
+ * joins "ß" with "ss". It would also join the dotless "ı" with "i", which are different letters.
+ */
+export function caseless(text: string): string {
+  if (text[0] !== 'e') return text
+  const folded = readSortableString(text.slice(1, -1))!.replace(/[^ı]+/g, (part) =>
+    part.toLowerCase().toUpperCase().toLowerCase(),
+  )
+  return `e${sortableString(folded.replaceAll('ς', 'σ'))}!`
 }
 
 /** A field with this text; `undefined` if none has it. */

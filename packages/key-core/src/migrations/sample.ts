@@ -1,0 +1,95 @@
+import { entryOf, fieldsOf, LAST, namesWith, pendingEntryOf } from '../catalog/entries.js'
+import { isBuilt, nameOfRule, type Rule } from '../catalog/rules.js'
+import type { Row } from '../contract/rows.js'
+import { KeytreeError } from '../errors.js'
+import type { Call } from '../io/call.js'
+import { wholeRange } from '../io/ranges.js'
+import type { Key } from '../key/key.js'
+import type { Services } from '../writes/services.js'
+import { wholeIndex } from './backfill.js'
+
+const ENTRIES = 8
+const ENTITIES = 3
+const NAMESPACES = 2
+/** A store may have many tenants without the kind. */
+const MAX_NAMESPACES_TRIED = 20
+
+/** Refuses to go on if the entries of a few entities are not those that the store's functions give. */
+export async function checkSample(
+  services: Services,
+  rules: readonly Rule[],
+  namespaces: readonly string[],
+  call: Call,
+): Promise<void> {
+  const { backend } = services
+  let sampled = 0
+  for (const namespace of namespaces.slice(0, MAX_NAMESPACES_TRIED)) {
+    const { rows } = await backend.scan(wholeRange(namespace, rules[0]!.of.kind), ENTITIES, call)
+    if (rows.length === 0) continue
+    for (const rule of rules.filter((each) => isBuilt(each, namespace))) {
+      const lacking = await Promise.all(
+        rows.map(async (row) => ((await lacksEntry(services, rule, row.key, row, call)) ? [row.key] : [])),
+      )
+      const suspects = [...lacking.flat(), ...(await withStrayEntries(services, rule, namespace, call))]
+      const isExcused =
+        suspects.length > 0
+          ? await backend.query(async ({ datastore }) => datastore?.writtenElsewhere(suspects), call)
+          : []
+      const key = suspects.find((_, i) => !isExcused?.[i])
+      if (key) throw changedFunction(rule, key)
+    }
+    if (++sampled === NAMESPACES) return
+  }
+}
+
+/** Those at either end of the index whose entities do not give them. */
+async function withStrayEntries(services: Services, rule: Rule, namespace: string, call: Call): Promise<Key[]> {
+  const whole = { ...wholeIndex(namespace, rule.of.kind, rule.stored.index), end: LAST }
+  const ends = await Promise.all(
+    [false, true].map((reverse) => services.backend.scanIndex({ ...whole, reverse }, ENTRIES, true, call)),
+  )
+  return ends
+    .flatMap(({ rows }) => rows)
+    .filter(
+      ({ name, key, row }) =>
+        row &&
+        fieldsGiven(services, rule, key, row)?.every(
+          (fields) => fieldsOf(entryOf(rule, key, { fields }).name) !== fieldsOf(name),
+        ),
+    )
+    .map(({ key }) => key)
+}
+
+/** Whether an entity gives an entry that it does not have. One that is written meanwhile shows nothing. */
+async function lacksEntry(services: Services, rule: Rule, key: Key, row: Row, call: Call): Promise<boolean> {
+  const { backend } = services
+  const [fields] = fieldsGiven(services, rule, key, row) ?? []
+  if (fields === undefined) return false
+  const whole = wholeIndex(key.namespace, key.kind, rule.stored.index)
+  // An entry's name may go on with marks.
+  const named = (name: string) => ({ start: name, end: `${name}!` })
+  const places = [named(pendingEntryOf(rule, key).name), named(entryOf(rule, key, { fields }).name)]
+  if (rule.stored.type === 'unique') places.push(named(namesWith(fields).start))
+  for (const place of places) {
+    const { rows } = await backend.scanIndex({ ...whole, ...place }, 1, false, call)
+    if (rows[0]?.key.equals(key)) return false
+  }
+  const [now] = await backend.read([key], call)
+  return now?.version === row.version
+}
+
+/** `undefined` if the declaration fails on the value, which is a violation and no sign of a change. */
+function fieldsGiven({ serializer }: Services, rule: Rule, key: Key, { data }: Row): string[] | undefined {
+  let hasFailed = false
+  const tuples = serializer.tuples(key, data, [rule.declaration], () => {
+    hasFailed = true
+  })
+  return hasFailed ? undefined : tuples.map(({ fields }) => fields)
+}
+
+function changedFunction(rule: Rule, key: Key): KeytreeError {
+  const cause = rule.stored.list ? 'The codec or the upgrade' : 'Its function'
+  const problem = `The entries of ${nameOfRule(rule)} for ${key} are not those that this store works out. ${cause} has changed`
+  const cure = `Raise the version of the kind ${rule.of.kind}. If the entity was changed by hand instead, migrate with verify`
+  return new KeytreeError('INVALID_ARGUMENT', `${problem}. ${cure}.`, { key, constraint: rule.stored.name })
+}

@@ -1,0 +1,92 @@
+import { latchOf } from '../catalog/entries.js'
+import type { Call } from '../io/call.js'
+import { partlyApplied } from '../io/failures.js'
+import { keyPages } from '../io/pages.js'
+import { wholeRange } from '../io/ranges.js'
+import type { Reader } from '../io/reader.js'
+import { KeyMap, KeySet } from '../key/collections.js'
+import type { Key } from '../key/key.js'
+import { referrersOf } from '../queries/referrers.js'
+import type { TreeWriter } from '../transactions/engine.js'
+import { referenced } from '../writes/violations.js'
+import { type Context, living } from './context.js'
+import { runnerOf } from './scans.js'
+
+/** Deletes a key and all below it, and returns how many there were. */
+export async function deleteTree(
+  context: Context,
+  reader: Reader,
+  writer: TreeWriter,
+  root: Key,
+  call: Call,
+): Promise<number> {
+  const { backend, serializer, registrar } = context.services
+  const remove = (keys: Iterable<Key>) => Array.from(keys, (key) => serializer.delete(key))
+  const pages = () => keyPages(reader, [wholeRange(root.namespace, undefined, root)], Infinity, call)
+  // A transaction is judged at its end. Otherwise those that are referred to go last, so that no reference dangles.
+  let last: Targets | undefined
+  if (!reader.inTransaction) {
+    await registrar.prepare(remove([root]), false)
+    await backend.reloadCatalog(call)
+    if (backend.catalog.references.length > 0) last = await targetsWithin(context, pages(), root, call)
+  }
+  let [deleted, expired] = [0, 0]
+  try {
+    for await (const keys of pages()) {
+      // Those that have expired are deleted too, and not counted.
+      const mortal = keys.filter(({ kind }) => backend.catalog.rulesOf(kind).expiry)
+      expired += (await living(context, reader).exists(mortal, call)).filter((exists) => !exists).length
+      deleted += (await writer.write(remove(last ? keys.filter((key) => !last.has(key)) : keys))).length
+    }
+    if (!last) return deleted - expired
+    deleted += (await writer.write(remove(last.ordered))).length
+    return deleted - expired + (await writer.writeAtomically(remove(last.tangled))).length
+  } catch (error) {
+    throw deleted > 0 && !reader.inTransaction ? partlyApplied(error, deleted) : error
+  }
+}
+
+/** The keys of a tree that others in it refer to, which must be deleted after those. */
+interface Targets {
+  has(key: Key): boolean
+  /** Each comes after all that refer to it. */
+  readonly ordered: Key[]
+  /** Those in a cycle, or referred to from one. They can only go together. */
+  readonly tangled: Key[]
+}
+
+/** It throws if a key from outside refers to one in the tree, before anything is deleted. */
+async function targetsWithin(context: Context, pages: AsyncIterable<Key[]>, root: Key, call: Call): Promise<Targets> {
+  const { backend } = context.services
+  const runner = runnerOf(context, backend, call)
+  const referrers = new KeyMap<KeySet>()
+  for await (const keys of pages) {
+    const hasLatch = await backend.exists(keys.map(latchOf), call)
+    const referred = keys.filter((_, i) => hasLatch[i])
+    const isLiving = await runner.reader.exists(referred, call)
+    for (const target of referred.filter((_, i) => isLiving[i])) {
+      for await (const found of referrersOf(runner, context, target)) {
+        for (const referrer of found) {
+          if (!root.equals(referrer) && !root.isAncestorOf(referrer)) throw referenced(target, referrer)
+          if (!referrer.equals(target)) referrers.set(target, (referrers.get(target) ?? new KeySet()).add(referrer))
+        }
+      }
+    }
+  }
+  return { has: (key) => referrers.has(key), ...sorted(referrers) }
+}
+
+function sorted(referrers: KeyMap<KeySet>): Pick<Targets, 'ordered' | 'tangled'> {
+  const targetsOf = new KeyMap<Key[]>(Array.from(referrers.keys(), (key) => [key, []]))
+  for (const [target, from] of referrers) {
+    for (const referrer of [...from]) if (!targetsOf.get(referrer)?.push(target)) from.delete(referrer)
+  }
+  const ordered = [...referrers.keys()].filter((key) => referrers.get(key)!.size === 0)
+  for (const key of ordered) {
+    for (const target of targetsOf.get(key)!) {
+      const waiting = referrers.get(target)!
+      if (waiting.delete(key) && waiting.size === 0) ordered.push(target)
+    }
+  }
+  return { ordered, tangled: [...referrers.keys()].filter((key) => referrers.get(key)!.size > 0) }
+}
