@@ -61,5 +61,5 @@ export const mysql: Recipe = {
     return `${version.includes('MariaDB') ? 'MariaDB' : 'MySQL'} ${version.split('-')[0]}`
   },
   storeUrl: (url, name) => withParameter(url, 'table', name),
-  remove: async (url, name) => void (await query(url, `DROP TABLE IF EXISTS ${name}`)),
+  remove: async (url, name) => void (await query(url, `DROP TABLE IF EXISTS ${name}, ${name}_entries`)),
 }

@@ -61,5 +61,5 @@ export const postgres: Recipe = {
 
   identify: async (url) => (await query(url, 'SELECT version()'))[0]!.version!.split(' ', 2).join(' '),
   storeUrl: (url, name) => withParameter(url, 'table', name),
-  remove: async (url, name) => void (await query(url, `DROP TABLE IF EXISTS ${name}`)),
+  remove: async (url, name) => void (await query(url, `DROP TABLE IF EXISTS ${name}, ${name}_entries`)),
 }
