@@ -77,10 +77,8 @@ export interface Syntax {
   readonly value: string
   readonly valueBytes: string
   hex(bytes: string): string
-  /** The expressions as one text. None of them is NULL. */
-  concat(expressions: readonly string[]): string
-  /** A text or a number as text, and NULL as the empty text. */
-  orEmpty(expression: string): string
+  /** Texts and numbers as one text, with a line break between them. A NULL is an empty line. */
+  lines(expressions: readonly string[]): string
   /** A SELECT with its own ORDER BY and LIMIT, as a part of a UNION. */
   member(select: string): string
   /** Where there is one: an aggregate of the texts `item`, in their order, with a space between them. */

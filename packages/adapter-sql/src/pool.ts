@@ -23,6 +23,8 @@ export interface Pool {
 }
 
 export interface Session {
+  /** A request that a new connection needs before any other. It changes no data. */
+  readonly setUp?: (() => Promise<unknown>) | undefined
   /** A command to run before a transaction. After it, `inTransaction` is up to date. */
   readonly prelude?: string | undefined
   /** Undoes the prelude. */
@@ -103,6 +105,7 @@ export function connectionOn(pool: Pool, timeout: number): Connection {
     let begun = false
     let mayApply = false
     try {
+      if (session.setUp) await awaited(session.setUp())
       if (isOwn && session.prelude !== undefined) await command(session.prelude)
       if (isOwn && session.inTransaction()) throw new KeytreeError('UNAVAILABLE', NOT_NESTED)
       const request = whole && session.together(whole)

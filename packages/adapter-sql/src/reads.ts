@@ -32,12 +32,7 @@ export function current(rows: Rows): Rows {
 
 /** A head: these fields, and then those of the entity in `found`. */
 export function headOf(dialect: Syntax, ...fields: string[]): string {
-  const own = ['found.version', 'found.expires', 'found.details'].map(dialect.orEmpty)
-  return lines(dialect, [...fields, ...own])
-}
-
-export function lines(dialect: Syntax, fields: readonly string[]): string {
-  return dialect.concat(fields.flatMap((field) => ["'\n'", field]).slice(1))
+  return dialect.lines([...fields, 'found.version', 'found.expires', 'found.details'])
 }
 
 /** The entity whose fields start at this place in a head. */
@@ -54,15 +49,32 @@ export function rowAt(head: string, start: number, value: unknown): Row<string> 
   }
 }
 
-export function keyOf(hex: string): Key {
-  return keyFromPacked(Buffer.from(hex, 'hex'))
+let room = Buffer.alloc(0)
+let used = 0
+
+/** The key whose packed bytes a part of a text has in hexadecimal. This takes a third of the time of `Buffer.from`. */
+export function keyIn(text: string, start = 0, end: number = text.length): Key {
+  if (2 * (room.length - used) < end - start) [room, used] = [Buffer.allocUnsafe(4096 + end - start), 0]
+  const first = used
+  for (let i = start; i < end; i += 2) room[used++] = 16 * digitOf(text.charCodeAt(i)) + digitOf(text.charCodeAt(i + 1))
+  return keyFromPacked(room, first, used)
 }
 
-/** The texts that a SELECT gives in its one column, `item`. One long text crosses a driver faster than a row for each. */
-export function* itemsOf(dialect: Syntax, { sql, parameters }: Statement, catalog: number): Program<string[]> {
-  const select = `SELECT ${dialect.gathered ?? 'item'} FROM (${sql}) AS items`
-  const rows = current(yield { sql: fenced(dialect, select, 1), parameters: [...parameters, catalogBytes(catalog)] })
-  if (!dialect.gathered) return rows.map(([item]) => String(item))
+function digitOf(code: number): number {
+  return (code & 15) + 9 * (code >> 6)
+}
+
+/**
+ * What a SELECT gives in its one column, `item`: texts where the dialect gathers them, and otherwise whatever the driver
+ * makes of them. One long text crosses a driver faster than a row for each.
+ */
+export function* itemsOf(dialect: Syntax, statement: Statement, catalog: number): Program<unknown[]> {
+  const { sql, parameters, isFrequent = false } = statement
+  const select = dialect.gathered ? `SELECT ${dialect.gathered} FROM (${sql}) AS items` : sql
+  const rows = current(
+    yield { sql: fenced(dialect, select, 1), parameters: [...parameters, catalogBytes(catalog)], isFrequent },
+  )
+  if (!dialect.gathered) return rows.map((row) => row[0])
   return rows[0]![0] === '' ? [] : String(rows[0]![0]).split(' ')
 }
 
@@ -112,7 +124,8 @@ export function* existing(
   const [condition, time] = now === undefined ? ['', []] : [` AND ${IS_LIVE}`, [now]]
   const sql = sources.map((source) => `SELECT ${tag} AS item ${source.sql}${condition}`).join(' UNION ALL ')
   const parameters = sources.flatMap((source) => [...source.parameters, ...time])
-  return placesIn(yield* itemsOf(dialect, { sql, parameters }, catalog)).map((place) => place !== undefined)
+  const tags = yield* itemsOf(dialect, { sql, parameters, isFrequent: keys.length === 1 }, catalog)
+  return placesIn(tags.map(String)).map((place) => place !== undefined)
 }
 
 // The two lists hop through an index, one probe for each name, where DISTINCT would read every row.
@@ -123,7 +136,7 @@ export function* listNamespaces(dialect: Syntax): Program<string[]> {
   for (let past: Parameter = pack([null]); ; ) {
     const [row]: Rows = yield { sql, parameters: [past] }
     if (!row) return names
-    const { namespace } = keyOf(String(row[0]))
+    const { namespace } = keyIn(String(row[0]))
     names.push(namespace)
     past = Uint8Array.of(...pack([namespace]), 0xff)
   }
@@ -138,7 +151,7 @@ export function* listKinds(dialect: Syntax, namespace: string): Program<string[]
   for (let past: Parameter = Buffer.from(`${namespace}/`); ; ) {
     const [row]: Rows = yield { sql, parameters: [past, end] }
     if (!row) return kinds
-    kinds.push(keyOf(String(row[0])).kind)
+    kinds.push(keyIn(String(row[0])).kind)
     past = Buffer.from(String(row[1]), 'hex')
   }
 }

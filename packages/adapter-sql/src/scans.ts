@@ -5,6 +5,7 @@ import {
   type IndexRow,
   type KeyedRow,
   type KeyRange,
+  keyFromPacked,
   keyFromPathText,
   packedBounds,
   type RangeCheck,
@@ -13,7 +14,7 @@ import {
 } from '@keytree/key-core/adapter'
 import type { Parameter, Program, Rows, Statement, Syntax } from './dialect.js'
 import { catalogBytes, entryPrefix, idOf, kindColumn } from './layout.js'
-import { current, fenced, headOf, IS_LIVE, itemsOf, keyOf, lines, rowAt } from './reads.js'
+import { current, fenced, headOf, IS_LIVE, itemsOf, keyIn, rowAt } from './reads.js'
 
 type Range = KeyRange | IndexRange
 
@@ -57,8 +58,10 @@ export function boundsOf(dialect: Syntax, range: Range): Parameter[] {
 }
 
 export function* scanKeys(dialect: Syntax, range: KeyRange, { limit, catalog }: CountOptions): Program<Key[]> {
-  const sql = `${selectText(dialect, `${dialect.hex('found.packed_key')} AS item`, range)} LIMIT ${dialect.limit}`
-  return (yield* itemsOf(dialect, { sql, parameters: [...boundsOf(dialect, range), limit] }, catalog)).map(keyOf)
+  const select = (item: string) => `${selectText(dialect, `${item} AS item`, range)} LIMIT ${dialect.limit}`
+  const sql = dialect.gathered ? select(dialect.hex('found.packed_key')) : dialect.member(select('found.packed_key'))
+  const items = yield* itemsOf(dialect, { sql, parameters: [...boundsOf(dialect, range), limit] }, catalog)
+  return items.map((item) => (typeof item === 'string' ? keyIn(item) : keyFromPacked(item as Uint8Array)))
 }
 
 export function* count(dialect: Syntax, range: Range, { limit, catalog }: CountOptions): Program<number> {
@@ -93,7 +96,7 @@ export interface Pages {
 
 export function pagesOf(dialect: Syntax): Pages {
   const size = dialect.valueBytes
-  const value = `CASE WHEN ${size} > ? THEN ${dialect.concat([`'${WITHHELD}'`, size])} ELSE ${dialect.value} END`
+  const value = `CASE WHEN ${size} > ? THEN ${dialect.lines([`'${WITHHELD}'`, size])} ELSE ${dialect.value} END`
   const [entity, entry] = [dialect.hex('found.packed_key'), ['listed.entry', dialect.hex('listed.owner')]]
   /** To put a statement together takes a fair part of the time of a short page. */
   const texts = new Map<number, string>()
@@ -103,7 +106,7 @@ export function pagesOf(dialect: Syntax): Pages {
     const shape = 4 * sort + 2 * Number(range.reverse) + Number(range.now !== undefined)
     if (!texts.has(shape)) {
       const fields = 'index' in range ? entry : [entity]
-      const columns = values ? `${headOf(dialect, ...fields)}, ${value}` : lines(dialect, [...fields, "''"])
+      const columns = values ? `${headOf(dialect, ...fields)}, ${value}` : dialect.lines([...fields, "''"])
       const select = `${selectText(dialect, columns, range, { needsOwners: values })} LIMIT ${dialect.limit}`
       texts.set(shape, fenced(dialect, dialect.member(select), values ? 2 : 1))
     }
@@ -157,7 +160,7 @@ function keyedRowOf(row: Rows[0]): KeyedRow<string> {
   const head = String(row[0])
   const keyEnd = head.indexOf('\n')
   const { data, version, expires, details } = rowAt(head, keyEnd + 1, row[1])
-  return { key: keyOf(head.slice(0, keyEnd)), data, version, expires, details }
+  return { key: keyIn(head, 0, keyEnd), data, version, expires, details }
 }
 
 function indexRowOf(dialect: Syntax, row: Rows[0], nameStart: number): IndexRow<string> {
@@ -166,7 +169,7 @@ function indexRowOf(dialect: Syntax, row: Rows[0], nameStart: number): IndexRow<
   const keyEnd = head.indexOf('\n', nameEnd + 1)
   return {
     name: dialect.plainText(head.slice(nameStart, nameEnd)),
-    key: keyOf(head.slice(nameEnd + 1, keyEnd)),
+    key: keyIn(head, nameEnd + 1, keyEnd),
     row: (row[1] ?? null) === null ? undefined : rowAt(head, keyEnd + 1, row[1]),
   }
 }

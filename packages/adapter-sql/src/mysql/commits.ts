@@ -4,7 +4,15 @@
 // A scan of a small table would lock every row of it, and a hint rules that out only if the index lacks a column that the
 // statement needs. So each statement that locks a list of rows also reads `label`, `owner` or the like.
 
-import { type Commit, type RangeCheck, staleCatalog, versionSource } from '@keytree/key-core/adapter'
+import type { Key } from '@keytree/key-core'
+import {
+  type Backfill,
+  type Commit,
+  type IndexEntry,
+  type RangeCheck,
+  staleCatalog,
+  versionSource,
+} from '@keytree/key-core/adapter'
 import { refusalForCheck, refusalForEntry } from '../commits.js'
 import type { Dialect, Parameter, Statement, Syntax } from '../dialect.js'
 import {
@@ -117,41 +125,54 @@ export function commitsOn(dialect: Syntax): Dialect['commit'] {
   // Only this form of DELETE takes an index hint.
   const isAmong = (ids: string) => `packed_key IN (${ids}) AND label <> ''`
   const deleteRows = (ids: string) => `DELETE found FROM ${foundByKey} WHERE ${isAmong(ids)}`
-  const deleteEntries = (ids: string) => `DELETE listed FROM ${foundByKey}
-    STRAIGHT_JOIN ${entries} AS listed FORCE INDEX (by_owner) ON owner = packed_key WHERE ${isAmong(ids)}`
+  const byOwner = `${entries} AS listed FORCE INDEX (by_owner)`
+  // That index has every column, so a list of owners goes by way of their rows.
+  const deleteEntries = (ids: string) =>
+    ids === '?'
+      ? `DELETE listed FROM ${byOwner} WHERE owner = ?`
+      : `DELETE listed FROM ${foundByKey} STRAIGHT_JOIN ${byOwner} ON owner = packed_key WHERE ${isAmong(ids)}`
 
   /** An upsert would overwrite the holder of a unique name. So all of an entity's entries go, and the new ones are inserted. */
   function relist({ writes, backfills }: Commit): Statement[] {
     const owners: Buffer[] = []
     const added: Parameter[][] = []
+    function add(key: Key, id: Buffer, given: readonly IndexEntry[]): void {
+      for (const entry of given) added.push([entryText(key, entry), id])
+    }
     for (const { key, data, entries } of writes) {
-      if (!entries) continue
-      owners.push(idOf(key))
-      if (data !== undefined) for (const entry of entries) added.push([entryText(key, entry), owners.at(-1)!])
+      if (entries) owners.push(idOf(key))
+      if (entries && data !== undefined) add(key, owners.at(-1)!, entries)
     }
-    const statements = forEachList(owners, deleteEntries)
+    for (const { key, entries } of backfills) add(key, idOf(key), entries)
+    const inserts = bySize(added).map(({ count, fields }) => ({
+      sql: adding(count),
+      parameters: fields,
+      isFrequent: count <= FREQUENT_ENTRIES,
+    }))
+    return [...forEachList(owners, deleteEntries), ...beforeBackfills(backfills), ...inserts]
+  }
 
-    // The backfills of one commit mostly name the same indexes, and have no time of expiry.
+  /** Deletes their old entries, and sets their times of expiry. Those of one commit mostly agree in both. */
+  function beforeBackfills(backfills: readonly Backfill[]): Statement[] {
+    if (backfills.length === 0) return []
     const [byIndex, byExpiry] = [new Map<string, Buffer[]>(), new Map<number | null, Buffer[]>()]
-    for (const { key, indexes, entries, expires = null } of backfills) {
-      const id = idOf(key)
-      for (const index of indexes) addTo(byIndex, entryPrefix(key.namespace, index), id)
-      addTo(byExpiry, expires, id)
-      for (const entry of entries) added.push([entryText(key, entry), id])
+    for (const { key, indexes, expires = null } of backfills) {
+      for (const index of indexes) addTo(byIndex, entryPrefix(key.namespace, index), idOf(key))
+      addTo(byExpiry, expires, idOf(key))
     }
-    for (const [prefix, ids] of byIndex)
-      statements.push(
-        ...forEachList(ids, (list) => `${deleteEntries(list)} AND LEFT(entry, ${prefix.length}) = ?`, prefix),
-      )
-    for (const [expires, ids] of byExpiry)
-      statements.push(
-        ...forEachList(ids, (list) => `UPDATE ${foundByKey} SET expires = ${expires} WHERE packed_key IN (${list})`),
-      )
-    if (backfills.length > 0) for (const statement of statements) Object.assign(statement, { isFrequent: false })
-
-    for (const { count, fields } of bySize(added))
-      statements.push({ sql: adding(count), parameters: fields, isFrequent: count <= FREQUENT_ENTRIES })
-    return statements
+    const deletes = [...byIndex].flatMap(([prefix, ids]) =>
+      lists(ids).map((list) => ({
+        sql: `${deleteEntries(marks(list))} AND LEFT(entry, ?) = ?`,
+        parameters: [...list, prefix.length, prefix],
+      })),
+    )
+    const updates = [...byExpiry].flatMap(([expires, ids]) =>
+      lists(ids).map((list) => ({
+        sql: `UPDATE ${foundByKey} SET expires = ? WHERE ${isAmong(marks(list))}`,
+        parameters: [expires, ...list],
+      })),
+    )
+    return [...deletes, ...updates]
   }
 
   function statementsOf(commit: Commit<string>): Statement[] {
@@ -193,15 +214,11 @@ function fieldsOf({ key, id, version, write }: Proposal): Parameter[] {
   return [bytesOf(id), kind, key.toString(), version, write?.expires ?? null, details, write?.data ?? 'null']
 }
 
-/** The statements for so many items. `textOf` gets the marks of a list of them, and `others` are the parameters after it. */
-function forEachList(
-  items: readonly Parameter[],
-  textOf: (marks: string) => string,
-  ...others: Parameter[]
-): Statement[] {
+/** The statements for so many items. `textOf` gets the marks of a list of them. */
+function forEachList(items: readonly Parameter[], textOf: (marks: string) => string): Statement[] {
   return lists(items).map((list) => ({
     sql: textOf(marks(list)),
-    parameters: [...list, ...others],
+    parameters: list,
     isFrequent: list.length <= FREQUENT_ROWS,
   }))
 }

@@ -17,8 +17,9 @@ export function filledIn({ sql, parameters }: Statement): string {
 export function literalBytes(parameters: readonly Parameter[]): number {
   let total = 0
   for (const parameter of parameters) {
-    const bytes = typeof parameter === 'string' ? Buffer.byteLength(parameter) : (Object(parameter).length ?? 0)
-    total += 20 + (typeof parameter === 'string' && bytes > MAX_HEX_BYTES ? 4 / 3 : 2) * bytes
+    const isText = typeof parameter === 'string'
+    const bytes = isText ? Buffer.byteLength(parameter) : parameter instanceof Uint8Array ? parameter.length : 0
+    total += 20 + (isText && bytes > MAX_HEX_BYTES ? 4 / 3 : 2) * bytes
   }
   return total
 }
@@ -43,9 +44,9 @@ export function bufferOf(data: string | Uint8Array): Buffer {
 export const MAX_LIST = 999
 
 export function lists<Item>(items: readonly Item[]): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / MAX_LIST) }, (_, i) =>
-    items.slice(i * MAX_LIST, (i + 1) * MAX_LIST),
-  )
+  const parts: Item[][] = []
+  for (let at = 0; at < items.length; at += MAX_LIST) parts.push(items.slice(at, at + MAX_LIST))
+  return parts
 }
 
 export function marks(items: readonly unknown[]): string {

@@ -49,7 +49,7 @@ export function textSender(query: (text: string) => Answer, begin: string | unde
 /** Whether bytes reach the server as bytes, or as text to be converted, depends on the driver and on the server's settings. */
 const BYTES = 'CAST(? AS BINARY)'
 const SAMPLE = Buffer.from('00275c80c3a9ff', 'hex')
-/** The server's allowance of prepared statements is used up, or it or a proxy cannot keep one. Nothing has run. */
+/** The server's allowance of prepared statements is used up, or it or a proxy cannot keep one. The statement has not run. */
 const CANNOT_PREPARE = [1047, 1243, 1295, 1461, 1615]
 const MAX_TEXTS = 1000
 
@@ -84,9 +84,10 @@ export class OwnSender {
         const request = asText().transaction(statements)
         const { prepared, blocks } = this.#allows!
         if (!request || !prepared || !blocks || !statements.every(({ isFrequent }) => isFrequent)) return request
-        const block = `BEGIN NOT ATOMIC START TRANSACTION; ${statements.map((each) => this.#textOf(each)).join('; ')}; ${COMMIT}; END`
+        const block = this.#blockOf(statements)
         const parameters = ([] as Statement['parameters']).concat(...statements.map((each) => each.parameters))
-        return () => this.#execute(lent, block, parameters, request)
+        // A block may fail so in its middle, and the next START TRANSACTION would commit the first part.
+        return () => this.#execute(lent, block, parameters, () => lent.query('ROLLBACK').then(request))
       },
     }
   }
@@ -101,6 +102,11 @@ export class OwnSender {
       this.#allows!.prepared = false
       return instead()
     })
+  }
+
+  #blockOf(statements: readonly Statement[]): string {
+    const texts = statements.map((each) => this.#textOf(each))
+    return `BEGIN NOT ATOMIC START TRANSACTION; ${texts.join('; ')}; ${COMMIT}; END`
   }
 
   #textOf({ sql, parameters }: Statement): string {

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events'
 import { KeytreeError } from '@keytree/key-core'
-import { loadDriver, withDeadline } from '@keytree/key-core/adapter'
-import type { Statement } from '../dialect.js'
+import { loadDriver } from '@keytree/key-core/adapter'
+import type { Rows, Statement } from '../dialect.js'
 import type { Pool, Session } from '../pool.js'
 import { type Cancellable, canceller } from './cancel.js'
 import { isOutdated, Prepared, send } from './requests.js'
@@ -64,11 +64,7 @@ export function poolOf(pool: PostgresClient, timeout: number, shared: boolean): 
     name: 'PostgreSQL',
     // A client that vanishes in mid-transaction must not keep its locks.
     begin: (level) => [`BEGIN ISOLATION LEVEL ${level}; SET LOCAL idle_in_transaction_session_timeout = ${timeout}`],
-    async acquire() {
-      const client = await borrow(pool)
-      if (!shared && !preparedOn.has(client)) preparedOn.set(client, await takeOver(client, timeout))
-      return sessionOn(client, shared, preparedOn.get(client))
-    },
+    acquire: async () => sessionOn(await borrow(pool), shared),
     size: () => pool.totalCount,
     verdict(error) {
       const { code = '', severity } = error as { code?: string; severity?: string }
@@ -111,18 +107,16 @@ const preparedOn = new WeakMap<Lent, Prepared | undefined>()
  * Gives a connection its settings for good, unless it leads to a pooler, which may send each request to another of the server's
  * processes. A pooler makes up the process id in its greeting.
  */
-async function takeOver(client: Lent, timeout: number): Promise<Prepared | undefined> {
-  const sql = `${FOR_SESSION} WHERE pg_backend_pid() = ?`
-  try {
-    const request = send(client, [], [{ sql, parameters: [(client as Extras).processID ?? 0] }], undefined)
-    return (await withDeadline(request, timeout)).length > 0 ? new Prepared() : undefined
-  } catch (error) {
-    client.release(true)
-    throw error
+async function takeOver(client: Lent): Promise<void> {
+  const statement = {
+    sql: `${FOR_SESSION} WHERE pg_backend_pid() = ?`,
+    parameters: [(client as Extras).processID ?? 0],
   }
+  const isDirect = (await send(client, [], [statement], undefined)).length > 0
+  preparedOn.set(client, isDirect ? new Prepared() : undefined)
 }
 
-function sessionOn(client: Lent, shared: boolean, prepared: Prepared | undefined): Session {
+function sessionOn(client: Lent, shared: boolean): Session {
   const extras = client as Extras
   if (extras.native) {
     client.off('error', ignore)
@@ -136,13 +130,18 @@ function sessionOn(client: Lent, shared: boolean, prepared: Prepared | undefined
   if (shared) extras.connection?.on('readyForQuery', onReady)
   const inTransaction = () => (status ?? IDLE) !== IDLE
   // In a transaction of the caller's, the settings would outlast the read.
-  const setsPlanning = !prepared && !inTransaction()
+  const planning = inTransaction() ? [] : [PLAN]
+  function request(settings: readonly Statement[], statements: readonly Statement[]): Promise<Rows> {
+    const prepared = preparedOn.get(client)
+    return send(client, prepared ? [] : settings, statements, prepared)
+  }
   return {
+    setUp: shared || preparedOn.has(client) ? undefined : () => takeOver(client),
     // An empty statement is allowed even in a transaction that has failed.
     prelude: status === IDLE || !extras.connection ? undefined : '',
     command: async (text) => client.query({ text }),
-    execute: (statement) => send(client, setsPlanning ? [PLAN] : [], [statement], prepared),
-    together: (statements) => () => send(client, prepared ? [] : [ISOLATE, PLAN], statements, prepared),
+    execute: (statement) => request(planning, [statement]),
+    together: (statements) => () => request([ISOLATE, PLAN], statements),
     inTransaction,
     cancel: canceller(extras),
     release() {

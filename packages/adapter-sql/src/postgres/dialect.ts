@@ -57,9 +57,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
     value: 'found.value::text',
     valueBytes: 'octet_length(found.value::text)',
     hex: (bytes) => `encode(${bytes}, 'hex')`,
-    concat: (expressions) => `concat(${expressions.join(', ')})`,
-    // Its `concat` passes over NULLs.
-    orEmpty: (expression) => expression,
+    lines: (expressions) => `concat(${expressions.join(", '\n', ")})`,
     member: (select) => `(${select})`,
     gathered: "coalesce(string_agg(item::text, ' '), '')",
     storedText: (text) => text,

@@ -47,8 +47,7 @@ export function sqliteDialect(name: string, connect: () => Promise<Connection>):
     value: 'found.value',
     valueBytes: 'length(CAST(found.value AS BLOB))',
     hex: (bytes) => `hex(${bytes})`,
-    concat: (expressions) => expressions.join(' || '),
-    orEmpty: (expression) => `ifnull(${expression}, '')`,
+    lines: (expressions) => `printf('${expressions.map(() => '%s').join('\n')}', ${expressions.join(', ')})`,
     member: (select) => `SELECT * FROM (${select})`,
     // An aggregate takes no ORDER BY before SQLite 3.44. It gets the rows of a subquery with a LIMIT in their order.
     gathered: "ifnull(group_concat(item, ' '), '')",
