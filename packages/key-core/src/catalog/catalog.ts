@@ -13,6 +13,8 @@ export class Catalog {
   /** The references of all kinds. Where there is one, any entity may be its target. */
   references: readonly Rule[] = []
   hasExpiry = false
+  /** Whether some declaration is being built, or has pending entities. */
+  awaitsMigration = false
   readonly listed: ReadonlyMap<string, Definition>
   #rules = new Map<string, KindRules>()
   #latest: KindRules | undefined
@@ -59,6 +61,9 @@ export class Catalog {
     this.#rules = rules
     this.#latest = undefined
     this.references = this.kinds.flatMap(({ all }) => all.filter(({ stored }) => stored.type === 'references'))
+    this.awaitsMigration = stored.kinds.some(({ declarations }) =>
+      declarations.some(({ state, pendingSince }) => state === 'building' || pendingSince !== undefined),
+    )
     this.hasExpiry = this.kinds.some(({ expiry }) => expiry)
   }
 }

@@ -22,6 +22,9 @@ type LookUp<Answer> = (keys: readonly Key[]) => Request<Answer[]>
 const READ: LookUp<Row | undefined> = (keys) => (adapter, catalog) => adapter.get(keys, { catalog })
 const EXISTS: LookUp<boolean> = (keys) => (adapter, catalog) => adapter.exists(keys, { catalog })
 
+/** In milliseconds, how often a catalog is read again while it has something that is yet to be built. */
+const RECHECK = 1000
+
 /** Lookups of this size are merged with the others of their tick. */
 function isSmall(keys: readonly Key[]): boolean {
   return keys.length > 0 && keys.length <= 8
@@ -46,6 +49,8 @@ export class Backend implements Reader {
   readonly #onWarning: (message: string) => void
   readonly #warned = new Set<string>()
   #hasCatalog = false
+  #loadedAt = 0
+  #fence = 0
   #underWay = 0
   #closed = false
 
@@ -109,20 +114,44 @@ export class Backend implements Reader {
     )
   }
 
-  /** It is a promise until the catalog has been read. The first write to a store makes one with no fence, so it is looked for. */
+  /**
+   * It is a promise until the catalog has been read. The first write to a store makes one with no fence, so it is looked
+   * for until then. The end of a migration raises no fence either, and is learned of in the background.
+   */
   catalogLoaded(call: Call): Promise<void> | undefined {
-    return this.#hasCatalog ? undefined : this.reloadCatalog(call)
+    if (!this.#hasCatalog) return this.reloadCatalog(call)
+    if (this.catalog.awaitsMigration && performance.now() - this.#loadedAt > RECHECK)
+      this.reloadCatalog(DETACHED).catch(() => {})
+    return undefined
   }
 
   async reloadCatalog(call: Call): Promise<void> {
+    this.#loadedAt = performance.now()
     await abortable(this.#loads.add([]), call)
   }
 
-  /** Takes on a catalog that has been read or written, unless a later one has overtaken it. */
-  adoptCatalog(stored: StoredCatalog): void {
-    if (stored.version > this.catalog.version) this.catalog.replace(stored)
+  /**
+   * Takes on a catalog that has been read or written, unless a later one has overtaken it. `before` is the version that the
+   * store had when it asked. A lower one than that means that the store was emptied or restored.
+   */
+  adoptCatalog(stored: StoredCatalog, before: number): void {
+    const { version } = this.catalog
+    const hasGoneBack = stored.version < version && version === before
+    if (hasGoneBack) this.#fence = 0
+    if (hasGoneBack || stored.version > version) this.catalog.replace(stored)
     // Where other programs write, a store may have entities and never a catalog.
-    this.#hasCatalog ||= stored.version > 0 || this.manifest.hasOtherWriters === true
+    this.#hasCatalog = this.catalog.version > 0 || this.manifest.hasOtherWriters === true
+  }
+
+  isFenced(version: number): boolean {
+    return version <= this.#fence
+  }
+
+  /** Resolves once no commit under an earlier version of the catalog can land. */
+  async fence(version: number, call: Call): Promise<void> {
+    if (this.isFenced(version)) return
+    await this.query((adapter) => adapter.fence(version), call)
+    this.#fence = Math.max(this.#fence, version)
   }
 
   /** The value of one of the store's own entities. */
@@ -163,8 +192,9 @@ export class Backend implements Reader {
   }
 
   async #loadCatalog(): Promise<void> {
+    const { version } = this.catalog
     const [row] = await this.query((adapter) => adapter.get([CATALOG_KEY], { catalog: ANY_CATALOG }), DETACHED)
-    this.adoptCatalog(parsedCatalog(row && this.decodeOwn(CATALOG_KEY, row)))
+    this.adoptCatalog(parsedCatalog(row && this.decodeOwn(CATALOG_KEY, row)), version)
   }
 
   /** For callers who know nothing of each other, so that a key which the backend refuses fails its own alone. */

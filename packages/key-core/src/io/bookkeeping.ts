@@ -60,6 +60,7 @@ export async function changeCatalog(
 ): Promise<void> {
   let latest: Value | undefined
   let fence = 0
+  const { version } = backend.catalog
   const changing = changeOwn(backend, CATALOG_KEY, 'the catalog', (stored) => {
     const catalog = parsedCatalog(stored)
     catalog.version++
@@ -74,20 +75,6 @@ export async function changeCatalog(
     return latest
   })
   await abortable(changing, call)
-  backend.adoptCatalog(parsedCatalog(latest))
-  await fenced(backend, fence, call)
-}
-
-const fences = new WeakMap<Backend, number>()
-
-export function isFenced(backend: Backend, version: number): boolean {
-  return version <= (fences.get(backend) ?? 0)
-}
-
-/** It is a promise until no commit under an earlier version of the catalog can land. */
-export function fenced(backend: Backend, version: number, call: Call): Promise<void> | undefined {
-  if (isFenced(backend, version)) return undefined
-  return backend
-    .query((adapter) => adapter.fence(version), call)
-    .then(() => void fences.set(backend, Math.max(version, fences.get(backend) ?? 0)))
+  backend.adoptCatalog(parsedCatalog(latest), version)
+  await backend.fence(fence, call)
 }

@@ -5,6 +5,7 @@ import type { Call } from '../io/call.js'
 import { type Backfilling, type Mutation, mutationOf, replacing } from '../io/mutation.js'
 import { entryPages, rowPages } from '../io/pages.js'
 import { after, wholeRange } from '../io/ranges.js'
+import { afterInput } from '../io/waiting.js'
 import { identity, KeySet } from '../key/collections.js'
 import { internals, type Key } from '../key/key.js'
 import { sameValue } from '../values/equality.js'
@@ -48,6 +49,8 @@ export async function* eachPage(
     ahead.catch(() => {})
     const filled = await work(rows.map((row) => ({ key: row.key, row })))
     yield { ...filled, count: rows.length, last: rows.at(-1)!.key }
+    // A backend in this process answers without the event loop, on which the application's own calls arrive.
+    await new Promise<void>(afterInput)
     next = await ahead
   }
 }

@@ -2,7 +2,7 @@ import { compareUtf8 } from '../bytes/utf8.js'
 import { prune, register } from '../catalog/changes.js'
 import { KindRules, nameOfRule, type Rule, stateIn } from '../catalog/rules.js'
 import { parsedCatalog, type StoredCatalog } from '../catalog/stored.js'
-import { changeCatalog, fenced } from '../io/bookkeeping.js'
+import { changeCatalog } from '../io/bookkeeping.js'
 import type { Call } from '../io/call.js'
 import { labelOf } from '../kinds/declarations.js'
 import type { Services } from '../writes/services.js'
@@ -50,7 +50,7 @@ export async function migrate(services: Services, options: MigrateOptions, call:
   if (!options.dryRun && JSON.stringify(planned) !== JSON.stringify(catalog.stored))
     await changeCatalog(backend, registerAll, call)
   // Whoever last changed the catalog may have been interrupted before its fence.
-  if (!options.dryRun) await fenced(backend, catalog.stored.fence, call)
+  if (!options.dryRun) await backend.fence(catalog.stored.fence, call)
   const kinds = options.dryRun
     ? planned.kinds.map((kind) => new KindRules(kind.name, kind, catalog.listed.get(kind.name)))
     : catalog.kinds

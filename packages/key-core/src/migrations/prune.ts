@@ -1,6 +1,6 @@
 import { kindIn } from '../catalog/changes.js'
 import type { KindRules } from '../catalog/rules.js'
-import { changeCatalog, fenced } from '../io/bookkeeping.js'
+import { changeCatalog } from '../io/bookkeeping.js'
 import type { Call } from '../io/call.js'
 import type { Services } from '../writes/services.js'
 import { ownersIn, wholeIndex, writeEntries } from './backfill.js'
@@ -15,7 +15,7 @@ export async function deleteDropped(
 ): Promise<void> {
   const { backend } = services
   const indexes = stored!.dropped
-  await fenced(backend, backend.catalog.stored.fence, call)
+  await backend.fence(backend.catalog.stored.fence, call)
   for (const namespace of await namespacesOf(backend, given, call)) {
     for (const index of indexes) {
       for await (const reads of ownersIn(services, wholeIndex(namespace, kind, index), call)) {

@@ -1,6 +1,6 @@
 import { register } from '../catalog/changes.js'
 import type { State } from '../catalog/stored.js'
-import { changeCatalog, fenced } from '../io/bookkeeping.js'
+import { changeCatalog } from '../io/bookkeeping.js'
 import type { Call } from '../io/call.js'
 import { foreignCursor, readTextCursor, writeTextCursor } from '../io/cursor.js'
 import { pathOf } from '../key/collections.js'
@@ -31,7 +31,7 @@ export async function rebuild(
   const features = featuresOf(backend)
   const registration = { kind, definition, addsDeclarations: true, isEmptyIfNew: !features.hasOtherWriters }
   await changeCatalog(backend, (catalog) => register(catalog, registration, features), call)
-  await fenced(backend, backend.catalog.stored.fence, call)
+  await backend.fence(backend.catalog.stored.fence, call)
   const rules = backend.catalog.rulesOf(kind).indexed.filter(({ isOwn, stored }) => isOwn && stored.type !== 'upgrade')
   const violations: Violation[] = []
   if (rules.length === 0) return { violations, cursor: undefined }

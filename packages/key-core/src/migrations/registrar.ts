@@ -10,7 +10,7 @@ import { isBuilt, type KindRules, nameOfRule, type Rule } from '../catalog/rules
 import { hasCode, KeytreeError } from '../errors.js'
 import { IdAllocator } from '../ids/allocator.js'
 import type { Backend } from '../io/backend.js'
-import { changeCatalog, fenced, isFenced } from '../io/bookkeeping.js'
+import { changeCatalog } from '../io/bookkeeping.js'
 import { type Call, DETACHED } from '../io/call.js'
 import type { Mutation } from '../io/mutation.js'
 import { wholeRange } from '../io/ranges.js'
@@ -144,7 +144,7 @@ class KindRegistrar implements Registrar {
         DETACHED,
       ),
     )
-    await fenced(backend, Math.max(0, ...lacked().map(({ stored }) => stored.pendingSince ?? 0)), DETACHED)
+    await backend.fence(Math.max(0, ...lacked().map(({ stored }) => stored.pendingSince ?? 0)), DETACHED)
   }
 
   /** For kinds that have nothing to build, or no entities to build it for. */
@@ -183,7 +183,7 @@ class KindRegistrar implements Registrar {
     const rules = backend.catalog.rulesOf(kind).indexed.filter(isDue)
     if (size > SMALL_KIND) return void this.#large.add(kind)
     if (rules.length === 0) return
-    await fenced(backend, backend.catalog.stored.fence, DETACHED)
+    await backend.fence(backend.catalog.stored.fence, DETACHED)
     const verdicts: Verdicts = new Map()
     // A writer under the earlier catalog may have begun a namespace since they were listed.
     for (const namespace of (all && (await allNamespaces(backend, DETACHED))) ?? [use.namespace]) {
@@ -248,7 +248,7 @@ class KindRegistrar implements Registrar {
   }
 
   #mayMarkPending({ stored: { pendingSince, drainingSince } }: Rule): boolean {
-    return pendingSince !== undefined && drainingSince === undefined && isFenced(this.#backend, pendingSince)
+    return pendingSince !== undefined && drainingSince === undefined && this.#backend.isFenced(pendingSince)
   }
 
   #shared(purpose: string, work: () => Promise<unknown>): Promise<unknown> {

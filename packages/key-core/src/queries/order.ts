@@ -78,7 +78,14 @@ function eligibleTexts({ path, comparison }: Term, subject: Subject): string[] {
 
 /** The texts of the fields at the start of a position, or of an index entry. */
 export function textsIn(position: string): string[] {
-  return position.slice(0, position.indexOf('#')).match(/[^!]*!/g) ?? []
+  const texts: string[] = []
+  for (let start = 0, end = position.indexOf('#'); start < end; ) {
+    const next = position.indexOf('!', start) + 1
+    if (next === 0 || next > end) break
+    texts.push(position.slice(start, next))
+    start = next
+  }
+  return texts
 }
 
 /** The text that a field has in a column, from its own; or the other way round. */

@@ -103,15 +103,20 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
     return !marks.includes(`${at}`) || (comparison === fit.fixed[at] && comparison?.intervals.length === 1)
   }
   const missing = columns.map((column) => encoded(column, MISSING))
-  function candidateOf({ name: entry, key, row }: Found): Candidate | undefined {
-    const fields = textsIn(entry).slice(declaration!.list!.isScoped ? 1 : 0)
-    const marks = marksOf(entry)
-    if (places.some((at) => at >= 0 && fields[at] === missing[at])) return undefined
-    const texts = places.map((at, i) => (at < 0 ? '' : recoded(columns[at]!, query.order[i]!, fields[at]!)))
-    const isKnown = fit.isCovering && places.every((at, i) => isSure(at, i, marks))
-    const rank = rankOf(walk, texts, key)
-    const position = !isKnown ? undefined : walk.sorted > texts.length ? rank : entryText(texts.join(''), key)
-    return { key, row, rank, position, isSingle: isOnly && marks === '' }
+  const first = declaration!.list!.isScoped ? 1 : 0
+  function candidateOf({ name, key, row }: Found): Candidate | undefined {
+    const [fields, marks] = [textsIn(name), marksOf(name)]
+    let [texts, ranked, isKnown] = ['', '', fit.isCovering]
+    for (const [i, at] of places.entries()) {
+      if (at < 0) continue
+      if (fields[first + at] === missing[at]) return undefined
+      texts += recoded(columns[at]!, query.order[i]!, fields[first + at]!)
+      if (i < walk.sorted) ranked = texts
+      isKnown &&= marks === '' || isSure(at, i, marks)
+    }
+    const position = texts + (marks ? withoutMarks(name) : name).slice(name.indexOf('#'))
+    const rank = walk.sorted > places.length ? position : ranked
+    return { key, row, rank, position: isKnown ? position : undefined, isSingle: isOnly && marks === '' }
   }
   // An entity that is known to match, and must first be sorted, is loaded only in its turn.
   const values = !fit.isCovering || (walk.needsRows && walk.sorted > query.order.length)

@@ -116,9 +116,14 @@ export function finds(context: Context): Finds {
     )
     const call = begin(context, options)
     return engine.scanning(async (reader) => {
-      for await (const [match] of answerTo(runnerOf(context, reader, call), query, true))
-        return entryAt(context, match!)
-      return undefined
+      const runner = runnerOf(context, reader, call)
+      // A writer that lacks the function may have made the holder pending just after those were worked out.
+      const mayBePending = () =>
+        runner.backend.catalog.rulesOf(query.kind!).ruleFor(query.search!.declaration)?.stored.pendingSince
+      for (let looks = 1; ; looks++) {
+        for await (const [match] of answerTo(runner, query, true)) return entryAt(context, match!)
+        if (looks === 2 || !mayBePending()) return undefined
+      }
     })
   }
 
