@@ -18,7 +18,7 @@ export class CommitDraft {
   /** The writes of each request that are still to be applied. */
   readonly writesOf: Map<Request, IndexedWrite[]> = new Map()
   readonly writes: readonly IndexedWrite[]
-  readonly #catalog: number
+  readonly catalog: number
   readonly #checks: Check[] = []
   readonly #others = new Map<string, Write | Backfill>()
   #byId: Map<string, IndexedWrite> | undefined
@@ -30,7 +30,7 @@ export class CommitDraft {
     const { serializer, backend } = services
     this.services = services
     this.requests = requests
-    this.#catalog = backend.catalog.version
+    this.catalog = backend.catalog.version
     this.#atomic = requests.some(({ atomic }) => atomic)
     const indexed = (each: Mutation) => new IndexedWrite(serializer, backend.catalog.rulesOf(each.key.kind), each)
     for (const request of requests) this.writesOf.set(request, request.unapplied.map(indexed))
@@ -102,7 +102,7 @@ export class CommitDraft {
     for (const other of this.#others.values()) 'indexes' in other ? backfills.push(other) : writes.push(other)
     const checks = combined([...this.requests.map((request) => request.checks), this.#checks])
     const ranges = joined(this.requests.map((request) => request.ranges))
-    return checks && { catalog: this.#catalog, atomic: this.#atomic, checks, ranges, writes, backfills }
+    return checks && { catalog: this.catalog, atomic: this.#atomic, checks, ranges, writes, backfills }
   }
 }
 

@@ -144,12 +144,16 @@ class Round {
   }
 
   /** A write may break a rule only because of another in the draft, which may yet fail. So each is judged again alone. */
-  async #refuse({ requests, writesOf }: CommitDraft): Promise<void> {
+  async #refuse({ requests, writesOf, catalog }: CommitDraft): Promise<void> {
     const refusals = requests.map((request) => writesOf.get(request)!.find(({ refusal }) => refusal)?.refusal)
     if (requests.length > 1) return this.#postpone(requests.filter((_, i) => refusals[i]).map((request) => [request]))
+    // No commit has shown that the catalog is current, and the rule may have been pruned.
+    const { backend } = this.#services
+    await backend.reloadCatalog(DETACHED)
+    if (backend.catalog.version !== catalog) return
     // What it would write may follow from a read that is out of date.
     const [request] = requests as [Request]
-    if (await conditionsHold(this.#services.backend, request, DETACHED)) request.fail(refusals[0])
+    if (await conditionsHold(backend, request, DETACHED)) request.fail(refusals[0])
     else request.resolve(false)
   }
 

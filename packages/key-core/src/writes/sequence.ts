@@ -145,7 +145,7 @@ class Run {
       return this.#put(intent.mutation, true)
     }
     const row = await this.#living()
-    if (isFirst) this.#closesAt = performance.now() + WINDOW
+    this.#closesAt = Math.min(this.#closesAt, performance.now() + WINDOW)
     if (intent.type === 'writeIf')
       return (row?.version ?? false) === intent.expected ? this.#put(intent.mutation, true) : { answer: false }
     job.call.trace?.('attempts', job.conflicts + 1)
