@@ -1,4 +1,5 @@
 import type { Adapter, ErrorCode, Key, Store, StoreOptions } from '@keytree/key-core'
+import { BOOKKEEPING, type Commit } from '@keytree/key-core/adapter'
 import { expect } from 'vitest'
 
 /** An empty backend, made for one test. */
@@ -15,9 +16,15 @@ export interface Setting {
   readonly store: Store
   /** Another such store, with its own adapter. */
   open(options?: StoreOptions, wrap?: (adapter: Adapter) => Adapter): Store
+  /** Another adapter, which is closed after the case. */
+  connect(): Adapter
   /** The key as the store returns it: in the tenant's namespace, if there is one. */
   placed(key: Key): Key
+  /** The entities of a kind as the backend holds them, expired ones too. The namespace is the store's, unless given. */
+  stored(kind: string, namespace?: string): Promise<{ key: Key; value: unknown }[]>
   readonly manifest: Adapter['manifest']
+  /** Whether the backend finds entities in indexes of its own. */
+  readonly hasNativeIndexes: boolean
   /** The stores' project. */
   readonly project: string
 }
@@ -29,6 +36,10 @@ export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
   const all: T[] = []
   for await (const item of items) all.push(item)
   return all
+}
+
+export async function idsOf(keys: AsyncIterable<Key>): Promise<number[]> {
+  return (await collect(keys)).map(({ id }) => Number(id))
 }
 
 export function times<T>(count: number, make: (position: number) => T): T[] {
@@ -54,13 +65,46 @@ export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds))
 }
 
-/** Wraps an adapter so that `before` runs ahead of each of its commits. */
-export function beforeCommit(before: () => unknown): (adapter: Adapter) => Adapter {
+/** Wraps an adapter, with some of its members replaced. */
+export function replacing(members: (adapter: Adapter) => Partial<Adapter>): (adapter: Adapter) => Adapter {
   return (adapter) => {
-    const commit: Adapter['commit'] = async (checks, writes) => {
-      await before()
-      return adapter.commit(checks, writes)
-    }
-    return Object.create(adapter, { commit: { value: commit } })
+    const replaced = members(adapter)
+    return new Proxy(adapter, {
+      get(_, name) {
+        const member: unknown = Reflect.get(replaced, name) ?? Reflect.get(adapter, name)
+        return typeof member === 'function' ? member.bind(adapter) : member
+      },
+    })
   }
+}
+
+/** Wraps an adapter so that it notes the name of each method that is called. */
+export function logging(names: string[]): (adapter: Adapter) => Adapter {
+  return (adapter) =>
+    new Proxy(adapter, {
+      get(_, name) {
+        const member: unknown = Reflect.get(adapter, name)
+        if (typeof member !== 'function') return member
+        return (...input: unknown[]) => {
+          names.push(String(name))
+          return member.apply(adapter, input)
+        }
+      },
+    })
+}
+
+/** Wraps an adapter so that `before` runs ahead of each commit, but for those of the catalog and of id pools. */
+export function beforeCommit(before: (commit: Commit) => unknown): (adapter: Adapter) => Adapter {
+  return replacing((adapter) => ({
+    async commit(commit) {
+      const changes = [...commit.writes, ...commit.backfills]
+      if (changes.length === 0 || usersKeys(changes.map(({ key }) => key)).length > 0) await before(commit)
+      return adapter.commit(commit)
+    },
+  }))
+}
+
+/** Without those of the entities that the store keeps for itself. */
+export function usersKeys(keys: readonly Key[]): Key[] {
+  return keys.filter(({ kind }) => kind !== BOOKKEEPING)
 }

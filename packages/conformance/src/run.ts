@@ -1,8 +1,11 @@
 import { type Adapter, createStore, Key, type Store, type StoreOptions } from '@keytree/key-core'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { expect } from 'vitest'
 import { type Backend, collect, type Setting, type Topic } from './case.js'
 import { ambient } from './topics/ambient.js'
 import { batches } from './topics/batches.js'
+import { catalog } from './topics/catalog.js'
+import { deploys } from './topics/deploys.js'
 import { expiry } from './topics/expiry.js'
 import { ids } from './topics/ids.js'
 import { indexes } from './topics/indexes.js'
@@ -28,6 +31,8 @@ import { tokens } from './topics/tokens.js'
 import { transactions } from './topics/transactions.js'
 import { unique } from './topics/unique.js'
 import { values } from './topics/values.js'
+import { wrappers } from './topics/wrappers.js'
+import { writers } from './topics/writers.js'
 import { writes } from './topics/writes.js'
 
 /** These run twice: on a store, and in a tenant's view. */
@@ -61,20 +66,42 @@ export const TOPICS: Readonly<Record<string, Topic>> = {
 }
 
 /** These are about the store as a whole. */
-export const ROOT_TOPICS: Readonly<Record<string, Topic>> = { namespaces, lifecycle, tenantMigrations, relative }
+export const ROOT_TOPICS: Readonly<Record<string, Topic>> = {
+  namespaces,
+  lifecycle,
+  tenantMigrations,
+  relative,
+  writers,
+  catalog,
+  wrappers,
+  deploys,
+}
 
 const TENANT = 'acme'
 /** Where a sloppy adapter would take the tenant's entities to be. */
 const NEIGHBOURS = ['', 'acm', 'ACME', 'acme.x']
 
+async function storedIn(adapter: Adapter, kind: string, namespace: string): ReturnType<Setting['stored']> {
+  const found: { key: Key; value: unknown }[] = []
+  const range = { namespace, kind, ancestor: undefined, end: undefined, reverse: false }
+  for (let more = true; more; ) {
+    const rest = { ...range, start: found.at(-1)?.key, startExclusive: found.length > 0 }
+    const page = await adapter.scan(rest, { catalog: ANY_CATALOG, limit: 500, maxBytes: 2 ** 22 })
+    found.push(...page.rows.map(({ key, data }) => ({ key, value: adapter.decode(data) })))
+    more = page.more
+  }
+  return found
+}
+
 export async function runCase(backend: Backend, run: Topic[string], asTenant: boolean): Promise<void> {
-  const opened: Store[] = []
+  const opened: Pick<Store, 'close'>[] = []
   const first = backend.connect()
   const project = first.manifest.project ?? 'conformance'
 
   function openRoot(adapter: Adapter, options?: StoreOptions): Store {
-    opened.push(createStore(adapter, { project, ...options }))
-    return opened.at(-1)!
+    const store = createStore(adapter, { project, ...options })
+    opened.push(store)
+    return store
   }
 
   try {
@@ -83,8 +110,15 @@ export async function runCase(backend: Backend, run: Topic[string], asTenant: bo
     const setting: Setting = {
       store: scoped(root),
       open: (options, wrap = (adapter) => adapter) => scoped(openRoot(wrap(backend.connect()), options)),
+      connect() {
+        const adapter = backend.connect()
+        opened.push(adapter)
+        return adapter
+      },
       placed: (key) => (asTenant ? Key.from({ path: key.pairs, namespace: TENANT }) : key),
+      stored: (kind, namespace = asTenant ? TENANT : '') => storedIn(first, kind, namespace),
       manifest: first.manifest,
+      hasNativeIndexes: first.datastore !== undefined,
       project,
     }
     const decoys = asTenant ? NEIGHBOURS.map((namespace) => Key.from({ path: ['A', 1], namespace })) : []
@@ -94,7 +128,7 @@ export async function runCase(backend: Backend, run: Topic[string], asTenant: bo
       expect(await collect(root.scan({ namespace: key.namespace }))).toMatchObject([{ key, value: 'decoy' }])
     }
   } finally {
-    await Promise.all(opened.map((store) => store.close()))
+    await Promise.all(opened.map((each) => each.close()))
     await backend.dispose?.()
   }
 }

@@ -1,7 +1,6 @@
 import { Key, type Value } from '@keytree/key-core'
 import {
   type Adapter,
-  BOOKKEEPING,
   type Commit,
   type IndexEntry,
   type IndexRange,
@@ -13,7 +12,7 @@ import {
   type Write,
 } from '@keytree/key-core/adapter'
 import { expect } from 'vitest'
-import { type Backend, sleep } from '../case.js'
+import { type Backend, sleep, usersKeys } from '../case.js'
 
 /** Cases by the behaviour that they state. `connect` gives another adapter on the same backend. */
 export type ContractTopic = Readonly<Record<string, (probe: Probe, connect: () => Probe) => Promise<void>>>
@@ -134,7 +133,7 @@ export function label(key: Key): string {
 }
 
 export function labels(keys: readonly Key[]): string[] {
-  return keys.filter(({ kind }) => kind !== BOOKKEEPING).map(label)
+  return usersKeys(keys).map(label)
 }
 
 export async function runContractCase(backend: Backend, run: ContractTopic[string]): Promise<void> {

@@ -1,20 +1,8 @@
-import { type Adapter, Key } from '@keytree/key-core'
+import { Key } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { collect, expectRefusal, fill, shuffled, type Topic, times } from '../case.js'
+import { collect, expectRefusal, fill, logging, shuffled, type Topic, times } from '../case.js'
 
 const at = (id: number) => Key.of('A', id)
-
-/** Notes the name of each call that reaches the adapter. */
-function recording(calls: string[]): (adapter: Adapter) => Adapter {
-  return (adapter) =>
-    new Proxy(adapter, {
-      get(target, name) {
-        if (['read', 'exists', 'write', 'scan', 'decode'].includes(name as string)) calls.push(name as string)
-        const member: unknown = Reflect.get(target, name)
-        return typeof member === 'function' ? member.bind(target) : member
-      },
-    })
-}
 
 export const batches: Topic = {
   async 'empty batches do nothing'({ store }) {
@@ -69,12 +57,15 @@ export const batches: Topic = {
 
   async 'single calls of one tick share a request, and bad input fails only its caller'({ open }) {
     const calls: string[] = []
-    const store = open({}, recording(calls))
+    const store = open({}, logging(calls))
+    // The first write of a kind also reads and writes the catalog.
+    await store.put(at(99), 0)
+    calls.length = 0
     const outcomes = await Promise.allSettled(times(20, (i) => store.put(at(i), i === 7 ? Symbol() : i)))
     expect(outcomes.map(({ status }) => status)).toEqual(times(20, (i) => (i === 7 ? 'rejected' : 'fulfilled')))
     expect(await Promise.all(times(20, (i) => store.get(at(i))))).toEqual(times(20, (i) => (i === 7 ? undefined : i)))
     expect(await Promise.all(times(20, (i) => store.has(at(i))))).toEqual(times(20, (i) => i !== 7))
-    expect(calls.filter((name) => name !== 'decode')).toEqual(['write', 'read', 'exists'])
+    expect(calls.filter((name) => name !== 'encode' && name !== 'decode')).toEqual(['commit', 'get', 'exists'])
   },
 
   async 'existing and missing stream from any iterable, in order'({ store, placed }) {
@@ -89,7 +80,10 @@ export const batches: Topic = {
   async 'existence checks, key scans and counts fetch no value'({ store, open }) {
     await store.put(at(1), 1)
     const calls: string[] = []
-    const checker = open({}, recording(calls))
+    const checker = open({}, logging(calls))
+    // The first call reads the catalog.
+    await checker.has(at(2))
+    calls.length = 0
     await Promise.all([
       checker.hasMany([at(1)]),
       collect(checker.existing([at(1)])),
@@ -97,7 +91,8 @@ export const batches: Topic = {
       checker.count(),
     ])
     await checker.transaction((tx) => tx.has(at(1)))
-    expect(new Set(calls)).toEqual(new Set(['exists']))
+    expect(calls.filter((name) => ['get', 'scan', 'decode'].includes(name))).toEqual([])
+    expect(calls).toContain('exists')
   },
 
   async 'deleteMany takes the keys of a scan as they come, in a transaction too'({ store }) {

@@ -1,6 +1,6 @@
 import { type Field, Key, kind, type Operations, shape } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { beforeCommit, collect, expectRefusal, type Topic, times } from '../case.js'
+import { beforeCommit, collect, expectRefusal, type Setting, sleep, type Topic, times } from '../case.js'
 
 interface LoginData {
   token: string
@@ -21,6 +21,7 @@ const kinds = [Login, Note]
 
 const [PAST, FUTURE] = [new Date(1000), new Date('2999-01-01')]
 const ids = (keys: readonly Key[]) => keys.map(({ id }) => Number(id))
+const loginsIn = async (stored: Setting['stored']) => ids((await stored('Login')).map(({ key }) => key))
 
 export const expiry: Topic = {
   async 'an entity that has expired is absent to every read, and its children stay'({ open }) {
@@ -53,7 +54,7 @@ export const expiry: Topic = {
     await store.transaction(check)
   },
 
-  async 'writes take an entity that has expired to be absent'({ store: raw, open }) {
+  async 'writes take an entity that has expired to be absent'({ open }) {
     const store = open({ kinds })
     const keys = await store.putMany(times(6, (id) => [Login.key(id), { token: `t${id}`, until: PAST }]))
     const [a, b, c, d, e, f] = keys as [
@@ -70,10 +71,11 @@ export const expiry: Topic = {
     expect(await store.getOrInsert(c, { token: 'c' })).toEqual({ token: 'c' })
     expect(await store.update(d, (login) => login)).toBeUndefined()
     await expectRefusal(store.patch(d, { until: FUTURE }), 'NOT_FOUND')
-    await expectRefusal(
-      store.put(e, { token: 'e' }, { ifVersion: (await raw.getEntry(Key.of('Login', 5)))!.version }),
-      'CONFLICT',
-    )
+    const until = new Date(Date.now() + 1500)
+    await store.put(e, { token: 'e', until })
+    const { version } = (await store.getEntry(e))!
+    await sleep(until.getTime() - Date.now() + 5)
+    await expectRefusal(store.put(e, { token: 'e' }, { ifVersion: version }), 'CONFLICT')
     expect([await store.deleteTree(f), await store.count({ kind: Login })]).toEqual([0, 3])
     await expectRefusal(
       store.put(a, { token: 'a', until: '2999-01-01' as never }),
@@ -83,19 +85,19 @@ export const expiry: Topic = {
   },
 
   async 'a commit that takes the unique value of an expired entity deletes it, unless it is renewed first'({
-    store: raw,
+    stored,
     open,
   }) {
     const store = open({ kinds })
     await store.putMany(times(2, (id) => [Login.key(id), { token: `t${id}`, until: PAST }]))
     await store.put(Login.key(3), { token: 't1' })
-    expect(await raw.has(Key.of('Login', 1))).toBe(false)
+    expect(await loginsIn(stored)).toEqual([2, 3])
     let renewals = 1
     const renew = () => renewals-- > 0 && store.put(Login.key(2), { token: 't2', until: FUTURE })
     await expectRefusal(open({ kinds }, beforeCommit(renew)).put(Login.key(4), { token: 't2' }), 'ALREADY_EXISTS')
   },
 
-  async 'references neither hold expiry up nor outlast it'({ store: raw, open, placed }) {
+  async 'references neither hold expiry up nor outlast it'({ stored, open, placed }) {
     const store = open({ kinds })
     const user = await store.put(Key.of('User', 1), 0)
     const login = await store.put(Login.key(1), { token: 't', user })
@@ -105,7 +107,7 @@ export const expiry: Topic = {
     await expectRefusal(store.put(Note.key(2), login), 'BROKEN_REFERENCE')
     expect(await collect(store.referrers(user))).toEqual([])
     await store.delete(user)
-    expect(await collect(raw.keys())).toEqual([placed(Note.key(1))])
+    expect([await collect(store.keys()), await loginsIn(stored)]).toEqual([[placed(Note.key(1))], []])
     await store.put(login, { token: 't' })
     await expectRefusal(store.delete(login), 'BROKEN_REFERENCE')
   },
@@ -138,17 +140,14 @@ export const expiry: Topic = {
     const own = { namespaces: [placed(Fussy.key(1)).namespace] }
     expect([await store.sweep(own), warnings]).toEqual([1, [expect.stringMatching(/passed over.*too odd/)]])
     await expectRefusal(store.put(Fussy.key(3), { token: 'odd' }), 'ALREADY_EXISTS')
-    await open().put(Key.of('Login', 3), { token: 'odd' })
+    await expectRefusal(open().put(Key.of('Login', 3), { token: 'odd' }), 'ALREADY_EXISTS')
     const { violations } = await store.migrate(own)
-    expect(violations.map(({ key, error }) => [key.id, error.code])).toEqual([
-      [1n, 'CORRUPT_DATA'],
-      [3n, 'ALREADY_EXISTS'],
-    ])
+    expect(violations.map(({ key, error }) => [key.id, error.code])).toEqual([[1n, 'CORRUPT_DATA']])
     expect(await store.deleteTree(Fussy.key(1))).toBe(1)
   },
 
   async 'a sweep deletes what has expired with its entries, and not what is renewed meanwhile'({
-    store: raw,
+    stored,
     open,
     placed,
   }) {
@@ -158,23 +157,22 @@ export const expiry: Topic = {
     let renewals = 1
     const renew = () => renewals-- > 0 && store.put(Login.key(2), { token: 't2', until: FUTURE })
     expect([await open({ kinds }, beforeCommit(renew)).sweep(own), await store.sweep(own)]).toEqual([5, 0])
-    const Lasting = kind('Login', {
-      id: 'integer',
-      value: shape<LoginData>(),
-      indexes: { own: ({ token }) => [[token]] },
-    })
-    expect(ids(await collect(raw.keys()))).toEqual([2, 7, 8, 9])
-    expect(ids(await collect(open({ kinds: [Lasting] }).find(Lasting, 'own')))).toEqual([2, 7, 8, 9])
+    expect(await loginsIn(stored)).toEqual([2, 7, 8, 9])
+    expect(ids(await collect(store.find(Login, 'own')))).toEqual([2, 7, 8, 9])
   },
 
   async 'expiry that is declared over older entities holds at once, and no number of them fails a scan'({
-    store: raw,
+    store: older,
+    stored,
     open,
     placed,
   }) {
-    await raw.putMany(times(12, (id) => [Key.of('Login', id), { token: `t${id}`, until: id > 10 ? FUTURE : PAST }]))
+    await older.putMany(times(12, (id) => [Key.of('Login', id), { token: `t${id}`, until: id > 10 ? FUTURE : PAST }]))
     const store = open({ kinds, maxScanned: 2, onWarning() {} })
     expect(ids(await collect(store.keys({ kind: Login })))).toEqual([11, 12])
-    expect([await store.sweep({ namespaces: [placed(Login.key(1)).namespace] }), await raw.count()]).toEqual([10, 2])
+    expect([await store.sweep({ namespaces: [placed(Login.key(1)).namespace] }), await loginsIn(stored)]).toEqual([
+      10,
+      [11, 12],
+    ])
   },
 }

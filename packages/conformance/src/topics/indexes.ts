@@ -1,12 +1,10 @@
 import { type Field, Key, kind, shape, Timestamp } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { collect, expectRefusal, shuffled, type Topic, times } from '../case.js'
+import { collect, expectRefusal, idsOf, replacing, shuffled, type Topic, times } from '../case.js'
 
 const Item = kind('Item', { id: 'integer', value: shape<Field[][]>(), indexes: { by: (tuples) => tuples } })
 const Page = kind('Page', { id: 'name', value: shape<string>(), indexes: { host: (host) => [[host]] } })
 const kinds = [Item, Page]
-
-const idsOf = async (keys: AsyncIterable<Key>) => (await collect(keys)).map(({ id }) => Number(id))
 
 const ORDERED: Field[] = [
   ...[null, false, true],
@@ -95,24 +93,21 @@ export const indexes: Topic = {
 
   async 'a search loads no entity that does not match, and its cursor fits no other'({ open }) {
     const loaded: unknown[] = []
-    const store = open({ kinds }, (adapter) => {
-      function read(keys: Key[]): unknown {
-        loaded.push(...keys.map(({ id }) => id))
-        return adapter.read(keys)
-      }
-      return Object.create(adapter, { read: { value: read } })
-    })
+    const noting = replacing((adapter) => ({
+      decode(data) {
+        const value = adapter.decode(data)
+        if (Array.isArray(value)) loaded.push(value)
+        return value
+      },
+    }))
+    const store = open({ kinds }, noting)
     await store.putMany(times(9, (id) => [Item.key(id), [[id % 3]]]))
     loaded.length = 0
     await collect(store.find(Item, 'by', [1]))
     const first = await store.find(Item, 'by', { prefix: [1], limit: 2 }).page()
     const second = await store.find(Item, 'by', { prefix: [1], cursor: first.cursor }).page()
-    expect([loaded, first.entries.length, second.entries.length, second.cursor]).toEqual([
-      [1n, 4n, 7n],
-      2,
-      1,
-      undefined,
-    ])
+    expect(new Set(loaded.flat(2))).toEqual(new Set([1]))
+    expect([first.entries.length, second.entries.length, second.cursor]).toEqual([2, 1, undefined])
     await expectRefusal(
       store.find(Item, 'by', { prefix: [2], cursor: first.cursor }).page(),
       'INVALID_ARGUMENT',

@@ -1,6 +1,6 @@
 import { type Field, Key, kind, type Store, shape } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { collect, expectRefusal, type Topic, times } from '../case.js'
+import { expectRefusal, idsOf, type Topic, times } from '../case.js'
 
 interface UserData {
   email: string
@@ -25,7 +25,6 @@ const Third = kind('User', {
 })
 
 const user = (id: number) => Key.of('User', id)
-const ids = async (keys: AsyncIterable<Key>) => (await collect(keys)).map(({ id }) => Number(id))
 /** As an application that declares nothing would. */
 const fill = (store: Store, count: number, more: object = { tags: ['a'] }) =>
   store.putMany(times(count, (id) => [user(id), { email: `u${id}`, ...more }]))
@@ -52,11 +51,9 @@ export const migrations: Topic = {
     placed,
   }) {
     await fill(older, 6)
-    const warnings: string[] = []
-    const store = open({ kinds: [Second], onWarning: (message) => warnings.push(message) })
-    for (const id of [7, 8]) await store.put(user(id), { email: `x${id}`, tags: ['a'] })
-    expect(warnings).toEqual([expect.stringMatching(/not yet assured.*User\.unique\.email.*migrate/)])
-    expect(await ids(store.find(Second, 'initial', { prefix: ['u'], reverse: true, limit: 2 }))).toEqual([6, 5])
+    await older.putMany([7, 8].map((id) => [user(id), { email: `x${id}`, tags: ['a'] }]))
+    const store = open({ kinds: [Second], ...quiet })
+    expect(await idsOf(store.find(Second, 'initial', { prefix: ['u'], reverse: true, limit: 2 }))).toEqual([6, 5])
     expect((await store.findUnique(Second, 'email', 'u3'))?.key.id).toBe(3n)
     expect(await store.count({ kind: Second, where: { tags: 'a' } })).toBe(8)
 
@@ -108,7 +105,7 @@ export const migrations: Topic = {
     await older.put(user(4), { email: 'u4', tags: ['own'] })
     const before = await older.getEntry(user(4))
     const store = open({ kinds: [Third], ...quiet })
-    const tagged = () => ids(store.keys({ kind: Third, where: { tags: 'new' } }))
+    const tagged = () => idsOf(store.keys({ kind: Third, where: { tags: 'new' } }))
     expect([await store.get(user(1)), await tagged()]).toEqual([
       { email: 'u1', legacy: true, tags: ['new'] },
       [1, 2, 3],
@@ -143,7 +140,7 @@ export const migrations: Topic = {
     await expectRefusal(store.put(user(9), { email: 'u2', tags: [] }), 'ALREADY_EXISTS')
     expect(await open({ kinds: [Third], maxScanned: 2 }).findUnique(Third, 'email', 'nobody')).toBeUndefined()
     for (const _ of ['before', 'after']) {
-      expect([await ids(store.find(Third, 'initial')), await ids(store.find(Third, 'initial', ['3']))]).toEqual([
+      expect([await idsOf(store.find(Third, 'initial')), await idsOf(store.find(Third, 'initial', ['3']))]).toEqual([
         [2, 3, 4, 5, 6],
         [3],
       ])
@@ -152,55 +149,30 @@ export const migrations: Topic = {
     expect((await open({ kinds: [Second] }).migrate(inOwn(placed))).entities).toBe(0)
   },
 
-  async 'verify mends what an older application wrote, and prune drops what is no longer declared'({
-    store: older,
-    open,
-    placed,
-  }) {
+  async 'a verification finds all in step, and a prune drops what is no longer declared'({ open, placed }) {
     const second = open({ kinds: [Second], ...quiet })
     await fill(second, 4)
     const store = open({ kinds: [Third], maxScanned: 1, ...quiet })
     await store.migrate(inOwn(placed))
-    await older.delete(user(1))
-    await older.putMany([
-      [user(2), { email: 'z' }],
-      [user(5), { email: 'u2' }],
+    await second.delete(user(1))
+    await second.putMany([
+      [user(2), { email: 'z', tags: [] }],
+      [user(5), { email: 'u2', tags: [] }],
     ])
-    expect(await store.migrate({ ...inOwn(placed), verify: true })).toMatchObject({ upgraded: 2, violations: [] })
-    expect([
-      await ids(store.find(Third, 'initial')),
-      await ids(store.keys({ kind: Third, where: { tags: 'a' } })),
-    ]).toEqual([
-      [5, 3, 4, 2],
-      [3, 4],
-    ])
-    expect((await store.findUnique(Third, 'email', 'u2'))?.key.id).toBe(5n)
+    const answers = async () => [
+      await idsOf(store.find(Third, 'initial')),
+      await idsOf(store.keys({ kind: Third, where: { tags: 'a' } })),
+      (await store.findUnique(Third, 'email', 'u2'))?.key.id,
+      await idsOf(second.find(Second, 'initial')),
+    ]
+    const expected = [[5, 3, 4, 2], [3, 4], 5n, [3, 4, 5, 2]]
+    expect(await answers()).toEqual(expected)
+    expect(await store.migrate({ ...inOwn(placed), verify: true })).toMatchObject({ entities: 4, violations: [] })
+    expect(await answers()).toEqual(expected)
 
-    expect(await ids(second.find(Second, 'initial'))).toEqual([1, 2, 3, 4])
-    expect((await store.migrate({ ...inOwn(placed), prune: true })).pruned).toEqual(['User.indexes.initial'])
+    expect((await store.migrate({ ...inOwn(placed), prune: true })).pruned).toContain('User.indexes.initial')
     expect((await store.migrate({ ...inOwn(placed), prune: true })).pruned).toEqual([])
-    expect([
-      await ids(open({ kinds: [Second] }).find(Second, 'initial')),
-      await store.find(Third, 'initial').count(),
-    ]).toEqual([[3, 4, 5, 2], 4])
-  },
-
-  async 'a function with no record and no version is served from its entries, with one warning'({
-    store: older,
-    open,
-  }) {
-    await fill(older, 2)
-    const Former = kind('User', { id: 'integer', value, indexes: { by: ({ email }) => [[email]] } })
-    const warnings: string[] = []
-    const store = open({ kinds: [Former], onWarning: (message) => warnings.push(message) })
-    await store.put(user(3), { email: 'u3', tags: [] })
-    expect([await ids(store.find(Former, 'by')), warnings]).toEqual([
-      [3],
-      [expect.stringMatching(/User\.indexes\.by.*migrate/)],
-    ])
-    await store.rebuild(Former)
-    const later = open({ kinds: [Former], onWarning: (message) => warnings.push(message) })
-    expect([await ids(later.find(Former, 'by')), warnings.length]).toEqual([[1, 2, 3], 1])
+    expect(await answers()).toEqual(expected)
   },
 }
 

@@ -1,6 +1,6 @@
-import { type Adapter, Key, kind, type Operations, shape } from '@keytree/key-core'
+import { Key, kind, type Operations, shape } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { collect, expectRefusal, sleep, type Topic, times } from '../case.js'
+import { collect, expectRefusal, replacing, sleep, type Topic, times } from '../case.js'
 
 const at = (id: number) => Key.of<number>('A', id)
 const User = kind('User', {
@@ -72,11 +72,11 @@ export const nesting: Topic = {
   },
 
   async "calls made inside an update's function keep their order too"({ open }) {
-    const store = open({}, (adapter) => {
-      const exists: Adapter['exists'] = (keys) => sleep(50).then(() => adapter.exists(keys))
-      const read: Adapter['read'] = (keys) => sleep(30).then(() => adapter.read(keys))
-      return Object.create(adapter, { exists: { value: exists }, read: { value: read } })
-    })
+    const slow = replacing((adapter) => ({
+      exists: (...request) => sleep(50).then(() => adapter.exists(...request)),
+      get: (...request) => sleep(30).then(() => adapter.get(...request)),
+    }))
+    const store = open({}, slow)
     let seen: unknown
     await store.transaction((tx) =>
       tx.update(at(1), async () => {

@@ -11,14 +11,8 @@ const Slow = kind('Slow', {
 
 /** The first write of the adapter takes long on its way. */
 function slowAtFirst(adapter: Adapter): Adapter {
-  let delay = 40
-  const write: Adapter['write'] = async (writes) => {
-    const own = delay
-    delay = 0
-    await sleep(own)
-    return adapter.write(writes)
-  }
-  return Object.create(adapter, { write: { value: write } })
+  let commits = 0
+  return beforeCommit(() => sleep(commits++ === 0 ? 40 : 0))(adapter)
 }
 
 export const order: Topic = {
@@ -110,14 +104,9 @@ export const order: Topic = {
   async 'a batch is not starved by a writer who changes one of its keys before most commits'({ open }) {
     const other = open({ kinds: [User] })
     let commits = 0
-    const store = open({ kinds: [User] }, (adapter) => {
-      const commit: Adapter['commit'] = async (checks, writes) => {
-        // The larger a commit, the likelier it is to be overtaken. Here that is certain from eight entities up.
-        if (writes.length >= 16) await other.put(User.key(1), `busy ${commits++}`)
-        return adapter.commit(checks, writes)
-      }
-      return Object.create(adapter, { commit: { value: commit } })
-    })
+    // The larger a commit, the likelier it is to be overtaken. Here that is certain from eight entities up.
+    const overtaken = beforeCommit(({ writes }) => writes.length >= 8 && other.put(User.key(1), `busy ${commits++}`))
+    const store = open({ kinds: [User] }, overtaken)
     await store.putMany(times(40, (id) => [User.key(id), `user ${id}`]))
     expect(await store.count()).toBe(40)
   },

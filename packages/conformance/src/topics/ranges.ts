@@ -1,4 +1,4 @@
-import { type Adapter, Key, kind, type Operations, type Store, shape } from '@keytree/key-core'
+import { Key, kind, type Operations, type Store, shape } from '@keytree/key-core'
 import { expect } from 'vitest'
 import { beforeCommit, collect, type Setting, type Topic, times } from '../case.js'
 
@@ -47,20 +47,6 @@ async function runsWhenOvertaken(
   return runs
 }
 
-/** Runs `before` ahead of each commit. It is told whether the adapter can check ranges itself. */
-function beforeAnyCommit(before: (checksRanges: boolean) => unknown): (adapter: Adapter) => Adapter {
-  return (adapter) => {
-    const own = adapter.shortcuts?.(adapter)
-    const wrapped = beforeCommit(() => before(own?.commitRanges !== undefined))(adapter)
-    if (!own?.commitRanges) return wrapped
-    const commitRanges: typeof own.commitRanges = async (...request) => {
-      await before(true)
-      return own.commitRanges!(...request)
-    }
-    return Object.create(wrapped, { shortcuts: { value: () => ({ ...own, commitRanges }) } })
-  }
-}
-
 export const ranges: Topic = {
   async 'of racers who each book a room if it has under three bookings, three do'({ open }) {
     const stores = times(4, () => open())
@@ -82,7 +68,7 @@ export const ranges: Topic = {
     }
   },
 
-  async 'a commit that is repeated for writes beside its range still misses none inside it'({ open }) {
+  async 'writes beside a range do not hold its commit up, and one inside it is not missed'({ open }) {
     const other = open({ kinds })
     let id = 100
     const add = (day: number) => other.transaction((tx) => tx.put(booking(id++), { day }))
@@ -94,13 +80,8 @@ export const ranges: Topic = {
     ] as const) {
       await add(day)
       let [commits, runs] = [0, 0]
-      // The second commit only asks whether the keys that were read have changed, and the third is the repeat.
-      // An adapter that checks ranges gets through though the rival never stops.
-      const rival = async (checksRanges: boolean) => {
-        if (++commits === 3 && intrudes) await add(day)
-        else if (commits <= 3 || checksRanges) await add(0)
-      }
-      const count = await open({ kinds }, beforeAnyCommit(rival)).transaction(async (tx) => {
+      const rival = () => add(++commits === 1 && intrudes ? day : 0)
+      const count = await open({ kinds }, beforeCommit(rival)).transaction(async (tx) => {
         runs++
         const { keys } = await tx.find(Booking, 'day', { prefix: [day], reverse: day > 2 }).keyPage()
         if (writes) await tx.put(booking(day), { day })

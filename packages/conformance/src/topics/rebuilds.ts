@@ -43,22 +43,13 @@ export const rebuilds: Topic = {
     expect(await store.rebuild(User)).toEqual({ violations: [], cursor: undefined })
   },
 
-  async 'what another application changed is never returned as a match, and a rebuild clears it'({
-    store: other,
-    open,
-  }) {
+  async 'a rebuild changes nothing where all is in step, and keeps versions'({ open }) {
     const store = open({ kinds })
     await store.put(TEAM, 0)
     await store.putMany(times(2, (id) => [User.key(id), { email: `${id}`, tags: ['a'], team: TEAM }]))
-    await other.put(plain(1), { email: '2', tags: ['b'] })
-    await other.delete(plain(2))
-    expect([
-      await collect(store.find(User, 'tag', ['a']).entries()),
-      await store.findUnique(User, 'email', '1'),
-    ]).toEqual([[], undefined])
-    expect((await store.rebuild(User)).violations).toEqual([])
-    expect([await store.find(User, 'tag', ['a']).count(), await store.find(User, 'tag', ['b']).count()]).toEqual([0, 1])
-    expect((await store.findUnique(User, 'email', '2'))?.key.id).toBe(1n)
-    await store.delete(TEAM)
+    const before = await collect(store.scan({ kind: User }))
+    expect(await store.rebuild(User)).toEqual({ violations: [], cursor: undefined })
+    expect(await collect(store.find(User, 'tag', ['a']).entries())).toEqual(before)
+    await expectRefusal(store.put(User.key(3), { email: '2', tags: [] }), 'ALREADY_EXISTS')
   },
 }

@@ -1,6 +1,6 @@
 import { Key, kind, shape } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { collect, expectRefusal, type Topic, times } from '../case.js'
+import { beforeCommit, collect, expectRefusal, type Topic, times } from '../case.js'
 
 const Team = kind('Team', { id: 'integer' })
 const Member = kind('Member', {
@@ -24,6 +24,26 @@ export const references: Topic = {
       [TEAM, 0],
     ])
     expect(await store.count()).toBe(3)
+  },
+
+  async 'a reference by path holds for a key or an array of them, and serves a query'({ open, placed }) {
+    const Player = kind('Player', {
+      id: 'integer',
+      value: shape<{ team?: Key | null; past?: { teams: Key[] } }>(),
+      references: { team: 'team', past: 'past.teams' },
+    })
+    const store = open({ kinds: [Player], maxScanned: 1 })
+    const [second, absent] = [Team.key(2), Team.key(3)]
+    await store.putMany([TEAM, second].map((key) => [key, 0]))
+    const values = [{}, { team: null }, { past: { teams: [second] } }, { team: TEAM }, { team: placed(TEAM) }]
+    const keys = await store.putMany(values.map((value, i) => [Player.key(i + 1), value]))
+    await expectRefusal(store.put(Player.key(9), { team: absent }), 'BROKEN_REFERENCE', /"team"/)
+    await expectRefusal(store.put(Player.key(9), { past: { teams: [TEAM, absent] } }), 'BROKEN_REFERENCE', /"past"/)
+    for (const team of [TEAM, second]) await expectRefusal(store.delete(team), 'BROKEN_REFERENCE')
+    expect(await collect(store.keys({ kind: Player, where: { team: TEAM } }))).toEqual(keys.slice(3))
+    expect(await collect(store.referrers(second))).toEqual([keys[2]])
+    // A reference has no entry for null, so it cannot answer this.
+    expect(await collect(store.keys({ kind: Player, where: { team: null }, maxScanned: 9 }))).toEqual([keys[1]])
   },
 
   async 'a session lists a referrer that it once saw as absent'({ open, placed }) {
@@ -88,15 +108,12 @@ export const references: Topic = {
   async 'of a new reference and the delete of its target, one fails, whichever commits first'({ open }) {
     const other = open({ kinds })
     let meanwhile: (() => Promise<unknown>) | undefined
-    const store = open({ kinds }, (adapter) => {
-      const commit: typeof adapter.commit = async (checks, writes) => {
-        const rival = meanwhile
-        meanwhile = undefined
-        await rival?.()
-        return adapter.commit(checks, writes)
-      }
-      return Object.create(adapter, { commit: { value: commit } })
-    })
+    function overtake(): unknown {
+      const rival = meanwhile
+      meanwhile = undefined
+      return rival?.()
+    }
+    const store = open({ kinds }, beforeCommit(overtake))
     // The second time round, the target has been referred to before.
     await store.put(TEAM, 0)
     for (const _ of [1, 2]) {

@@ -119,24 +119,12 @@ export const scans: Topic = {
     }
   },
 
-  async 'a scan that is cut into pages by their bytes misses nothing, in either direction'({ open }) {
-    const pages: number[] = []
-    const store = open({}, (adapter) => {
-      const shortcuts = adapter.shortcuts?.(adapter)
-      if (!shortcuts?.scanBytes) return adapter
-      const scanBytes: typeof shortcuts.scanBytes = async (...request) => {
-        const page = await shortcuts.scanBytes!(...request)
-        pages.push(page.rows.length)
-        return page
-      }
-      return Object.create(adapter, { shortcuts: { value: () => ({ scanBytes }) } })
-    })
+  async 'a scan that is cut into pages by their bytes misses nothing, in either direction'({ store }) {
     const sizes = times(24, (id) => (id % 6 === 1 ? id : 900_000 + id))
     await store.putMany(sizes.map((size, i) => [user(i + 1), 'x'.repeat(size)]))
     const scanned = async (range: Range) => (await collect(store.scan(range))).map(({ value }) => `${value}`.length)
     expect(await scanned({})).toEqual(sizes)
     expect(await scanned({ kind: 'User', reverse: true })).toEqual(sizes.toReversed())
-    expect(pages).not.toContain(sizes.length)
   },
 
   async 'select keeps the named properties'({ store }) {

@@ -1,21 +1,21 @@
 import { Key, KeyFilter } from '@keytree/key-core'
 import { expect } from 'vitest'
-import { collect, fill, type Setting, type Topic, times } from '../case.js'
+import { collect, fill, replacing, type Setting, type Topic, times, usersKeys } from '../case.js'
 
 const at = (id: number) => Key.of<{ n: number }>('A', id)
 
 /** A store, and the ids that it has asked its adapter about. */
 function watched({ open }: Setting): { store: Setting['store']; asked: number[] } {
   const asked: number[] = []
-  const store = open({}, (adapter) => {
-    const noting = (method: 'read' | 'exists') => ({
-      value(keys: Key[]) {
-        asked.push(...keys.map(({ id }) => Number(id)))
-        return adapter[method](keys)
-      },
-    })
-    return Object.create(adapter, { read: noting('read'), exists: noting('exists') })
-  })
+  function noted(keys: readonly Key[]): readonly Key[] {
+    asked.push(...usersKeys(keys).map(({ id }) => Number(id)))
+    return keys
+  }
+  const noting = replacing((adapter) => ({
+    get: (keys, options) => adapter.get(noted(keys), options),
+    exists: (keys, options) => adapter.exists(noted(keys), options),
+  }))
+  const store = open({}, noting)
   return { store, asked }
 }
 

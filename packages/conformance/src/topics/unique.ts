@@ -22,29 +22,22 @@ export const unique: Topic = {
     expect([await stores[0]!.count(), await stores[1]!.findUnique(User, 'email', 'a')]).toEqual([1, winner])
   },
 
-  async 'a write that follows many of new entities still sees what is stored'({ open }) {
-    const store = open({ kinds })
-    let next = 100
-    const addMany = () => store.putMany(times(10, () => [User.key(++next), { email: `user ${next}` }]))
-    const ways = [
-      (key: typeof ADA, email: string) => store.put(key, { email }),
-      (key: typeof ADA, email: string) =>
-        store.putMany([
-          [key, { email }],
-          [User.key(++next), {}],
-        ]),
-    ]
-    await store.put(ADA, { email: 'old 0' })
-    for (const [i, put] of ways.entries()) {
-      await addMany()
-      await expectRefusal(put(BOB, `old ${i}`), 'ALREADY_EXISTS', /"email"/)
-      await addMany()
-      await put(ADA, `old ${i + 1}`)
-      await addMany()
-      await put(User.key(3 + i), `old ${i}`)
-      expect((await store.findUnique(User, 'email', `old ${i}`))?.key.id).toBe(BigInt(3 + i))
+  async 'with ignoreCase, values that differ only in case are one, and keep their own spelling'({ open }) {
+    const Account = kind('Account', {
+      id: 'integer',
+      value: shape<{ email: string }>(),
+      unique: { email: { fields: ['email'], ignoreCase: true } },
+    })
+    const store = open({ kinds: [Account] })
+    await store.put(Account.key(1), { email: 'Éva@example.com' })
+    for (const writer of [store, open()]) {
+      await expectRefusal(writer.put(Key.of('Account', 2), { email: 'éVA@example.com' }), 'ALREADY_EXISTS', /"email"/)
     }
-    expect([await store.has(BOB), await store.count()]).toEqual([false, 65])
+    await store.put(Account.key(2), { email: 'eva@example.com' })
+    await store.put(Account.key(1), { email: 'ÉVA@example.com' })
+    expect((await store.findUnique(Account, 'email', 'éva@EXAMPLE.com'))?.value).toEqual({ email: 'ÉVA@example.com' })
+    const count = (email: string) => store.count({ kind: Account, where: { email } })
+    expect([await count('ÉVA@example.com'), await count('éva@example.com')]).toEqual([1, 0])
   },
 
   async 'every way to write is held to a constraint, however the key was made'({ open }) {
