@@ -48,7 +48,7 @@ export function adapterOn(connect: () => Promise<Connection>, settings: Settings
     async upgrade() {
       const { format } = await opening.get()
       if (!(await format.beginUpgrade())) return undefined
-      const adapter = { ...callsOn(opening.get, settings), namespaces: () => format.namespaces(), async close() {} }
+      const adapter = { ...callsOn(opening.get, settings), async close() {} }
       return { adapter, finish: () => format.finish() }
     },
     close: () => opening.close(({ connection, fence }) => fence.close().finally(connection.close)),

@@ -38,11 +38,13 @@ export interface Connection {
 
 /**
  * The gRPC codes after which Google's client repeats a call, where its own settings will not do. A commit is sent once
- * whatever they say, so that a refusal shows it was not applied. A lost BeginTransaction holds no lock.
+ * whatever they say, so that a refusal shows it was not applied. A lost BeginTransaction holds no lock. No query is in a
+ * transaction, and yet the Datastore emulator aborts one with an ancestor whose entity group is being written.
  */
 const RETRY_CODES: Partial<Record<keyof Responses, object>> = {
   commit: { retryCodes: [] },
   beginTransaction: { retryCodes: [4, 14] },
+  runQuery: { retryCodes: [4, 10, 14] },
 }
 
 export async function openClient(project: string, given: string | undefined): Promise<DatastoreClient> {

@@ -63,7 +63,7 @@ export class Format {
   async beginUpgrade(): Promise<boolean> {
     const state = this.#isCurrent ? 'current' : await this.#state()
     if (state !== 'unmarked') return state === 'upgrading'
-    if (!(await this.#hasOldEntries(await this.namespaces()))) return false
+    if (!(await this.#hasOldEntries(await this.#namespaces()))) return false
     return (await this.#mark('upgrading')) === 'upgrading'
   }
 
@@ -72,10 +72,10 @@ export class Format {
     this.#isCurrent = true
   }
 
-  /** All of them; or, on a server that cannot list them, those that calls have used. */
-  async namespaces(): Promise<string[]> {
+  /** All of them; or, where the server or the role cannot list them, those that calls have used. */
+  async #namespaces(): Promise<string[]> {
     return namespaces(this.#connection).catch((error: unknown) => {
-      if (lacksMetadata(error)) return [...this.#used]
+      if (lacksMetadata(error) || answered(error, 'PERMISSION_DENIED')) return [...this.#used]
       throw error
     })
   }
@@ -99,7 +99,8 @@ export class Format {
   }
 
   async #markIfClean(): Promise<void> {
-    const others = (await this.namespaces()).filter((namespace) => !this.#searches.has(namespace))
+    const others = (await this.#namespaces()).filter((namespace) => !this.#searches.has(namespace))
+    await Promise.all(this.#searches.values())
     const state = (await this.#hasOldEntries(others)) ? await this.#state() : await this.#mark('current')
     if (state !== 'current') throw needsUpgrade(this.#place)
   }

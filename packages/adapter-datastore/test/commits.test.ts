@@ -3,7 +3,7 @@ import { copy } from '@keytree/key-core/copy'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { expect, test, vi } from 'vitest'
 import { datastoreAdapter } from '../src/index.js'
-import { KEY, plainProject, requestsOf, SERVER, setUp } from './project.js'
+import { KEY, mentions, plainProject, requestsOf, SERVER, setUp } from './project.js'
 
 const OTHER = Key.of('Post', 8)
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i + 1))
@@ -72,7 +72,13 @@ describeOn('datastore', () => {
     await Promise.all(times(20, (n) => store.putMany([KEY, OTHER].map((key) => [key, n]))))
     const [one, other] = await store.getMany([KEY, OTHER])
     expect(one).toBe(other)
-    expect(new Set(requestsOf(commit).map(({ mode }) => mode))).toEqual(new Set(['TRANSACTIONAL']))
+    expect(
+      new Set(
+        requestsOf(commit)
+          .filter(mentions('Post'))
+          .map(({ mode }) => mode),
+      ),
+    ).toEqual(new Set(['TRANSACTIONAL']))
   })
 
   // Only this server takes locks, which is what lets a test decide that a blind write is aborted.

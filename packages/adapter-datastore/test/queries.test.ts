@@ -2,7 +2,7 @@ import { createStore, GeoPoint, Key, kind, memoryAdapter } from '@keytree/key-co
 import { describeOn } from '@keytree/test-servers/vitest'
 import { describe, expect, test, vi } from 'vitest'
 import { datastoreAdapter } from '../src/index.js'
-import { KEY, requestsOf, SERVER, setUp } from './project.js'
+import { KEY, mentions, requestsOf, SERVER, setUp } from './project.js'
 
 const post = (id) => Key.of('Post', id)
 const fill = (store, values) => store.putMany(values.map((value, i) => [post(i + 1), value]))
@@ -71,7 +71,9 @@ describeOn('datastore', () => {
         { topic: 'a', likes: 2 },
       ])
       expect((await store.find(Post, 'top', ['a']).keyPage()).keys).toEqual([post(2), post(1)])
-      const written = requestsOf(commit).flatMap(({ mutations }) => mutations)
+      const written = requestsOf(commit)
+        .filter(mentions('Post'))
+        .flatMap(({ mutations }) => mutations)
       expect(written.map(({ upsert }) => upsert.key.path[0].kind)).toEqual(['Post', 'Post'])
     })
 

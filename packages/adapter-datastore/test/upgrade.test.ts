@@ -81,13 +81,21 @@ describeOn('datastore', () => {
     await expect(adapter.get([IN_ACME], READ)).rejects.toMatchObject(NEEDS_UPGRADE)
     await expect(send({ writes: [put(KEY, 0)] })).rejects.toMatchObject(NEEDS_UPGRADE)
     expect(await marker()).toBeUndefined()
-    expect(await (await adapter.upgrade()).adapter.namespaces()).toContain('acme')
+    expect(await adapter.upgrade()).toBeDefined()
   })
 
   test.runIf(SERVER !== 'firestore')('a first write looks in namespaces that no call has used', async () => {
     const { send, put, connect } = await projectWith([ENTRY], 'acme')
     await expect(send({ writes: [put(KEY, 0)] })).rejects.toMatchObject(NEEDS_UPGRADE)
     expect(await connect().adapter.upgrade()).toBeDefined()
+  })
+
+  test('a role that may not list namespaces can make the first write', async () => {
+    const { send, put, client, marker } = await projectWith([])
+    const denied = () => Promise.reject(Object.assign(new Error('7 PERMISSION_DENIED: no'), { code: 7 }))
+    before(client, 'runQuery', ({ query }) => query.kind[0].name === '__namespace__', denied)
+    expect(await send({ writes: [put(KEY, 0)] })).toBe('ok')
+    expect(await marker()).toBeDefined()
   })
 
   test('an upgrade shuts out old programs first, is taken up after a kill, and ends every refusal', async () => {
