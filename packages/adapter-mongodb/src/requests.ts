@@ -22,8 +22,9 @@ export function answerTo<T>({ timeout }: Connection, request: Promise<T>): Promi
 }
 
 /**
- * For reads outside a transaction. `mongos` acknowledges a transaction before every shard has applied it, and a shard
- * makes a read wait for that only if the read names a time to come after. Any past time will do.
+ * For reads outside a transaction. A transaction may be decided before every shard has applied it, and before MongoDB 6.1
+ * it may be acknowledged then too. A shard makes a read wait for it only if the read names a time to come after. Any
+ * past time will do.
  */
 export function reading(connection: Connection): Send {
   const { client, clusterTime } = connection

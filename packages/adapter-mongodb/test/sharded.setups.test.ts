@@ -55,6 +55,16 @@ test('what a transaction wrote is read at once, though one shard has yet to appl
   const spot = await place(cluster().url)
   const [writer, reader] = [adapterOf(spot), adapterOf(spot)]
   const ids = [1, 2, 3, 4, 5, 6, 7, 8]
+  // Older servers do this unless they are told not to.
+  const admins = (await shards()).map((shard) => shard.db('admin'))
+  const answerEarly = (isOn) =>
+    Promise.all(
+      admins.map((admin) =>
+        admin.command({ setParameter: 1, coordinateCommitReturnImmediatelyAfterPersistingDecision: isOn }),
+      ),
+    )
+  await answerEarly(true)
+  onTestFinished(() => answerEarly(false))
   const delayed = await delayCommits()
   for (const round of ['b', 'c', 'd']) {
     await commit(writer, { atomic: true, writes: ids.map((id) => put(id, round, round + id)) })
