@@ -45,27 +45,27 @@ export function committer(connection: Connection, layout: Layout): Committer {
     const groups = grouped(commit, nextVersion())
     const { namespace } = groups[0] ?? commit.ranges[0]?.range ?? { namespace: '' }
     const keys = [layout.of(namespace).receipts + clientId]
-    let body = `${commit.catalog}\n${commit.ranges.length}\n`
+    const effect = effectOf(commit, connection)
+    const number = effect === 'read' ? 0 : ++count
+    const floor = awaited.values().next().value ?? number
+    // No path, entry or row has a line break.
+    const lines: (string | number)[] = [number, floor, commit.catalog, commit.ranges.length]
     for (const check of commit.ranges) {
       const { names, set, from, to, reverse, now = '' } = spanOf(layout, check.range)
       keys.push(names.values, set, names.expiries)
-      body += linesOf([from, to, reverse ? 'REV' : '', now, check.found.length]) + linesOf(expectedOf(check))
+      lines.push(from, to, reverse ? 'REV' : '', now, check.found.length)
+      for (const item of expectedOf(check)) lines.push(item)
     }
     for (const { namespace, kind, checks, puts, deletes, entries, times, backfills } of groups) {
       const names = layout.of(namespace)
       keys.push(names.values, names.paths, names.kinds, names.kind(kind), names.entries, names.expiries)
       const lists = [checks, puts, deletes, entries, times, backfills]
-      for (const list of lists) body += `${list.length}\n`
-      for (const list of lists) body += linesOf(list)
+      for (const list of lists) lines.push(list.length)
+      for (const list of lists) for (const item of list) lines.push(item)
     }
-
-    const effect = effectOf(commit, connection)
-    const number = effect === 'read' ? 0 : ++count
-    function send(): Promise<Answer> {
-      const args = [`${number}\n${awaited.values().next().value ?? 0}\n${body}`]
-      for (const { kind } of groups) args.push(kind)
-      return connection.evaluate<Answer>(COMMIT, keys, args, effect)
-    }
+    lines.push('')
+    const args = [lines.join('\n'), ...groups.map(({ kind }) => kind)]
+    const send = () => connection.evaluate<Answer>(COMMIT, keys, args, effect)
 
     if (number > 0) awaited.add(number)
     try {
@@ -158,11 +158,6 @@ function outcomeOf(answer: Answer, commit: Commit<string>, layout: Layout): 'ok'
   if (Number(answer) === APPLIED) return 'ok'
   if (Number(answer) === STALE) throw staleCatalog()
   throw new KeytreeError('UNAVAILABLE', 'Redis lost a namespace just after it was made, as in a failover. Try again.')
-}
-
-/** No path, entry or row has a line break. */
-function linesOf(items: readonly (string | number)[]): string {
-  return items.length === 0 ? '' : `${items.join('\n')}\n`
 }
 
 function grouped({ checks, writes, backfills }: Commit<string>, version: string): Group[] {

@@ -191,9 +191,11 @@ test('a lease hands out no ids if its primary is demoted while it waits for the 
   await using store = createStore(redisAdapter({ url: urls[0].href }))
   await store.put(KEY, 1)
 
+  const stored = () => primary.zcard('keytree:{@}:paths')
+  const before = await stored()
   await replica.replicaof('NO', 'ONE')
   const outcome = store.allocateIds(Key.of('A'), 1).catch((error) => error)
-  await expect.poll(() => primary.hlen('keytree:{@}:values'), { timeout: 4000 }).toBe(2)
+  await expect.poll(stored, { timeout: 4000 }).toBe(before + 1)
   await primary.replicaof('127.0.0.1', urls[1].port)
   expect(await outcome).toMatchObject({ name: 'KeytreeError' })
 })
