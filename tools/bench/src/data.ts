@@ -20,6 +20,13 @@ export function scatteredIds(count: number, range: number = count): number[] {
   return Array.from({ length: count }, (_, i) => 1 + ((i * 618_041) % range))
 }
 
+/** An id such as Datastore allocates: the bits of a counter in reverse, above 2^52. */
+export function scatteredId(counter: number): number {
+  let id = 2 ** 52
+  for (let rest = counter, bit = 2 ** 50; rest > 0; rest >>>= 1, bit /= 2) id += (rest & 1) * bit
+  return id
+}
+
 export function openAdapter(url: string): Promise<Adapter> {
   return adapterFromUrl(`${url}${url.includes('?') ? '&' : '?'}timeout=120000`)
 }

@@ -2,7 +2,7 @@ import type { Backend } from '@keytree/test-servers'
 import type { Result } from './measure.js'
 import { type BackendName, TITLES } from './places.js'
 import { ENTITIES } from './size.js'
-import { APPLICATION_WORK, hasWords, SETTINGS, STORE_WORK, TRANSACTION_WORK } from './titles.js'
+import { applicationWork, hasWords, SETTINGS, SPACE, STORE_WORK, TRANSACTION_WORK } from './titles.js'
 
 export interface Group {
   readonly section:
@@ -11,6 +11,7 @@ export interface Group {
     | 'scale'
     | 'queries'
     | 'maintenance'
+    | 'upgrade'
     | 'transactions'
     | 'import'
   readonly titles: readonly string[]
@@ -28,7 +29,10 @@ export const GROUPS: readonly Group[] = [
       .map(
         (server): Group => ({
           section,
-          titles: APPLICATION_WORK.map((work) => `${TITLES[server]}: ${work} (${section})`),
+          titles: [
+            ...applicationWork(section).map(({ label }) => label),
+            ...(section === 'application' ? [SPACE] : []),
+          ].map((work) => `${TITLES[server]}: ${work} (${section})`),
           server,
           run: async (words) =>
             (await import('./application/index.js')).applicationContests(server, section, (title) =>
@@ -78,6 +82,14 @@ export const GROUPS: readonly Group[] = [
       titles: [`${TITLES[server]} (maintenance)`],
       server,
       run: async () => (await import('./maintenance/index.js')).maintenance(server),
+    }),
+  ),
+  ...backends.map(
+    (server): Group => ({
+      section: 'upgrade',
+      titles: [`${TITLES[server]} (upgrade)`],
+      server,
+      run: async () => (await import('./upgrade/index.js')).upgrade(server),
     }),
   ),
   ...backends.map(

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { Key } from '@keytree/key-core'
 import type { Sandbox } from '@keytree/test-servers'
-import { openStore, type User, userOf } from './data.js'
+import { openStore, scatteredId, type User, userOf } from './data.js'
 import { writeExport } from './export-writer.js'
 import { MAX_HEAP } from './heap-limit.js'
 import { compare, type Result } from './measure.js'
@@ -18,11 +18,8 @@ const COUNT = ENTITIES
 const BATCH = 20_000
 const COMMAND = fileURLToPath(new URL('../bin/keytree.js', import.meta.resolve('@keytree/cli')))
 
-/** With an id such as Datastore allocates: the bits of a counter in reverse, above 2^52. */
 function userAt(i: number): [id: number, User] {
-  let id = 2 ** 52
-  for (let rest = i + 1, bit = 2 ** 50; rest > 0; rest >>>= 1, bit /= 2) id += (rest & 1) * bit
-  return [id, userOf(i + 1)]
+  return [scatteredId(i + 1), userOf(i + 1)]
 }
 
 /** The whole command, with its start and its check of the files, against `putMany` of the same entities. */

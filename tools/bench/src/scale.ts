@@ -3,13 +3,12 @@ import { execFile } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
-import { createStore, Key, type Store } from '@keytree/key-core'
+import { Key, type Store } from '@keytree/key-core'
 import { openStore, scatteredIds, userOf } from './data.js'
-import { loadingAdapter } from './loading.js'
 import { chunks, compare, cost, inFlight, type Result } from './measure.js'
 import { type BackendName, placeOn, TITLES } from './places.js'
-import { RAW } from './raw/index.js'
 import { ENTITIES, scaled } from './size.js'
+import { settle } from './upkeep.js'
 
 const [LARGE, SMALL] = [ENTITIES, scaled(100_000)]
 const SAMPLE = Math.min(10_000, 200 * Math.floor(SMALL / 800))
@@ -30,15 +29,13 @@ interface Filled extends AsyncDisposable {
 async function filled(backend: BackendName, size: number, makeValue: (n: number) => unknown): Promise<Filled> {
   const place = placeOn(backend)
   const store = await openStore(place.storeUrl)
-  await using loader = createStore(await loadingAdapter(backend, place))
   for (const part of chunks(
     Array.from({ length: size }, (_, i) => i + 1),
     20_000,
   )) {
-    await loader.putMany(part.map((n) => [postOf(n), makeValue(n)]))
+    await store.putMany(part.map((n) => [postOf(n), makeValue(n)]))
   }
-  await using raw = RAW[backend](place)
-  await raw.settle()
+  await settle(backend, place)
   const { cursor } = await store.page({ kind: 'Post', limit: size - 100, select: [] })
   return { store, size, cursor, url: place.storeUrl, [Symbol.asyncDispose]: () => store.close().then(place.dispose) }
 }

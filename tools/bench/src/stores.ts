@@ -7,6 +7,7 @@ import { type BackendName, placeOn, TITLES } from './places.js'
 import { RAW } from './raw/index.js'
 import { sized } from './size.js'
 import type { STORE_WORK } from './titles.js'
+import { settle } from './upkeep.js'
 
 const COUNT = sized(100_000)
 /** Of the stored users, so many are written in a round. */
@@ -43,7 +44,7 @@ export async function storeContests(backend: BackendName, wanted: (work: string)
     await peers!.keyv.setMany(part.map((user) => ({ key: nameOf(user.id), value: user })))
     await peers!.unstorage.setItems(part.map((user) => ({ key: nameOf(user.id), value: user })))
   }
-  await Promise.all([raw.settle(), peers?.settle()])
+  await Promise.all([settle(backend, place), peers?.settle()])
 
   const results: Result[] = []
   async function contest<Answer>({

@@ -2,6 +2,7 @@
 
 import { TITLES } from './places.js'
 import { lineOf, type Row, ratioOf } from './report.js'
+import { SPACE } from './titles.js'
 
 export type Recorded = (section: string) => readonly Row[]
 
@@ -31,6 +32,7 @@ const APPLICATION: Readonly<Record<string, string>> = {
   'page by `where`': 'A query with `where`, for a page of 20',
   transfer: '16 concurrent transfers',
   'hot key': '64 concurrent `update`s of a hot key',
+  [SPACE]: 'Entities that fit in the same space',
 }
 
 const LINES: Readonly<Record<string, readonly Line[]>> = {
@@ -84,7 +86,7 @@ export function summaries(recorded: Recorded): Map<string, string> {
 /** An application's work against the native rivals, and reads of keys against Keyv. */
 export function charted(recorded: Recorded): Row[] {
   return [
-    ...recorded('application').filter(([work, against]) => against === 'native' && !/find/.test(work)),
+    ...recorded('application').filter(([work, against]) => against === 'native' && !/find|, with |space/.test(work)),
     ...recorded('speed').filter(([work, against]) => against === 'Keyv' && /hasMany|getMany/.test(work)),
   ]
 }

@@ -11,6 +11,28 @@ export const APPLICATION_WORK = [
 /** The sections that run an application's work. */
 export const SETTINGS = ['application', 'latency', 'processes'] as const
 
+/** How the accounts are keyed and indexed. All work runs on the first, and so do the other settings. */
+export const VARIANTS = ['ids in a row', 'scattered ids', 'names', 'child keys', "a function's index"] as const
+
+export const SPACE = 'space of an entity'
+
+interface ApplicationWork {
+  readonly title: (typeof APPLICATION_WORK)[number]
+  readonly variant: (typeof VARIANTS)[number]
+  readonly label: string
+}
+
+export function applicationWork(setting: (typeof SETTINGS)[number]): ApplicationWork[] {
+  const [usual, ...others] = VARIANTS
+  const varied = others.flatMap((variant) =>
+    APPLICATION_WORK.filter((title) =>
+      variant === "a function's index" ? title === 'page by `find`' : /put|where/.test(title),
+    ).map((title) => ({ title, variant, label: `${title}, with ${variant}` })),
+  )
+  const main = APPLICATION_WORK.map((title) => ({ title, variant: usual, label: title }))
+  return setting === 'application' ? [...main, ...varied] : main
+}
+
 export const STORE_WORK = [
   '`hasMany`',
   '`getMany`',

@@ -1,59 +1,37 @@
-import { chunks, inFlight } from '../measure.js'
 import type { Address, BackendName } from '../places.js'
-import { type Accounts, PART, PARTS_IN_FLIGHT } from './accounts.js'
+import type { Accounts } from './accounts.js'
 import { keytreeAccounts } from './keytree.js'
-import type { Loop } from './loops/layout.js'
-import { mongodbLoop } from './loops/mongodb.js'
-import { mysqlLoop } from './loops/mysql.js'
-import { postgresLoop } from './loops/postgres.js'
-import { redisLoop } from './loops/redis.js'
-import { sqliteLoop } from './loops/sqlite.js'
 import { nativeMongodb } from './native/mongodb.js'
 import { nativeMysql } from './native/mysql.js'
 import { nativePostgres } from './native/postgres.js'
 import { nativeRedis } from './native/redis.js'
 import { nativeSqlite } from './native/sqlite.js'
+import type { Variant } from './variants.js'
 
-export type Name = 'Keytree' | 'native' | 'loop' | 'Deno KV'
+export type Name = 'Keytree' | 'native' | 'Deno KV'
 
-type Open<Opened> = (address: Address) => Promise<Opened>
-
-const RIVALS: Readonly<Record<BackendName, { native: Open<Accounts>; loop: Open<Loop> }>> = {
-  redis: { native: nativeRedis, loop: redisLoop },
-  postgres: { native: nativePostgres, loop: postgresLoop },
-  mysql: { native: nativeMysql, loop: mysqlLoop },
-  mongodb: { native: nativeMongodb, loop: mongodbLoop },
-  sqlite: { native: nativeSqlite, loop: sqliteLoop },
+/** Who does the work, and where. It is plain data, so that it can be sent to another process. */
+export interface Assignment {
+  readonly name: Name
+  readonly backend: BackendName
+  readonly variant: Variant
+  readonly address: Address
 }
 
-/** The store sets the place up, and does what the loop does not. */
-async function loopAccounts(backend: BackendName, address: Address): Promise<Accounts> {
-  const store = await keytreeAccounts(address)
-  const loop = await RIVALS[backend].loop(address)
-  return {
-    ...store,
-    // SQLite does one thing at a time, so parts would only add commits.
-    insertMany: (accounts) =>
-      backend === 'sqlite' ? loop.insert(accounts) : inFlight(PARTS_IN_FLIGHT, chunks(accounts, PART), loop.insert),
-    insert: (account) => loop.insert([account]),
-    page: loop.page,
-    pageByWhere: loop.page,
-    adjust: loop.adjust ?? store.adjust,
-    async [Symbol.asyncDispose]() {
-      await loop[Symbol.asyncDispose]()
-      await store[Symbol.asyncDispose]()
-    },
-  }
+const NATIVE: Readonly<Record<BackendName, (address: Address, variant: Variant) => Promise<Accounts>>> = {
+  redis: nativeRedis,
+  postgres: nativePostgres,
+  mysql: nativeMysql,
+  mongodb: nativeMongodb,
+  sqlite: nativeSqlite,
 }
 
-export async function openAccounts(name: Name, backend: BackendName, address: Address): Promise<Accounts> {
+export async function openAccounts({ name, backend, variant, address }: Assignment): Promise<Accounts> {
   switch (name) {
     case 'Keytree':
-      return keytreeAccounts(address)
+      return keytreeAccounts(address, variant)
     case 'native':
-      return RIVALS[backend].native(address)
-    case 'loop':
-      return loopAccounts(backend, address)
+      return NATIVE[backend](address, variant)
     case 'Deno KV':
       return (await import('./deno.js')).denoAccounts(address)
   }

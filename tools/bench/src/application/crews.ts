@@ -1,8 +1,7 @@
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { chunks } from '../measure.js'
-import type { Address, BackendName } from '../places.js'
-import { type Name, openAccounts } from './contenders.js'
+import { type Assignment, openAccounts } from './contenders.js'
 import { type Title, WORK } from './work.js'
 
 /** The clients that do one contender's work. */
@@ -16,8 +15,8 @@ export type Order = { title: Title; items: readonly unknown[] } | 'answers'
 
 const PROCESSES = 4
 
-export async function inThisProcess(name: Name, backend: BackendName, address: Address, share = 1): Promise<Crew> {
-  const accounts = await openAccounts(name, backend, address)
+export async function inThisProcess(assignment: Assignment, share = 1): Promise<Crew> {
+  const accounts = await openAccounts(assignment)
   let answers: unknown[] = []
   return {
     async perform(title, items) {
@@ -29,15 +28,15 @@ export async function inThisProcess(name: Name, backend: BackendName, address: A
 }
 
 /** Each process takes an equal part of the items, and of the calls in flight. */
-export async function inFourProcesses(name: Name, backend: BackendName, address: Address): Promise<Crew> {
-  const input = JSON.stringify([name, backend, address, 1 / PROCESSES])
+export async function inFourProcesses(assignment: Assignment): Promise<Crew> {
+  const input = JSON.stringify([assignment, 1 / PROCESSES])
   const workers = Array.from({ length: PROCESSES }, () => {
     const child = fork(new URL('worker.js', import.meta.url), [input])
     const ended = once(child, 'exit').then(() => undefined)
     async function ask(order?: Order): Promise<unknown[]> {
       if (order) child.send(order)
       const [reply] = (await Promise.race([once(child, 'message'), ended])) ?? []
-      if (!reply) throw new Error(`A process of ${name} ended without its answer.`)
+      if (!reply) throw new Error(`A process of ${assignment.name} ended without its answer.`)
       return reply
     }
     return { child, ended, ask }

@@ -1,16 +1,18 @@
 import { compare, type Result } from '../measure.js'
 import { type BackendName, placeOn, TITLES } from '../places.js'
-import { RAW } from '../raw/index.js'
 import { sized } from '../size.js'
-import { APPLICATION_WORK, type SETTINGS } from '../titles.js'
+import { applicationWork, type SETTINGS, SPACE, VARIANTS } from '../titles.js'
+import { settle } from '../upkeep.js'
 import { accountOf } from './accounts.js'
-import { type Name, openAccounts } from './contenders.js'
+import { type Assignment, type Name, openAccounts } from './contenders.js'
 import { type Crew, inFourProcesses, inThisProcess } from './crews.js'
 import { addedLatency, distant } from './latency.js'
 import { FIRST_ACCOUNTS, Ledger } from './ledger.js'
-import { type Title, WORK } from './work.js'
+import { space } from './space.js'
+import { type Title, WORK, type Work } from './work.js'
 
 type Setting = (typeof SETTINGS)[number]
+type Scene = Pick<Assignment, 'backend' | 'variant'> & { readonly setting: Setting }
 
 /** A contender, with a place of its own that has the first accounts. */
 interface Entrant {
@@ -22,86 +24,111 @@ interface Entrant {
   settle(): Promise<unknown>
 }
 
-const ROUNDS: Readonly<Record<Setting, number>> = { application: 15, latency: 3, processes: 3 }
+/** One side of a contest. */
+interface Side {
+  readonly name: string
+  readonly entrant: Entrant
+  readonly title: Title
+}
+
+const ROUNDS: Readonly<Record<Setting, number>> = { application: 11, latency: 3, processes: 3 }
 /** A faster backend gets more items, so that rounds last about as long on each. */
 const PACE: Readonly<Record<BackendName, number>> = { redis: 2, postgres: 1, mysql: 1, mongodb: 0.5, sqlite: 2 }
-const SHARE_OF_LOOP = 0.7
 /** Of a round's items, Deno KV gets this share, since all would take it too long. */
-const SHARE_OF_DENO = 0.25
+const SHARE_OF_DENO = 0.1
+/** For work that this process has done before, with other keys. */
+const LATER_WARM_UPS = 2
+const warmed = new Set<Title>()
 
-async function enter(name: Name, backend: BackendName, setting: Setting, closers: (() => unknown)[]): Promise<Entrant> {
+async function enter(name: Name, { backend, variant, setting }: Scene, closers: (() => unknown)[]): Promise<Entrant> {
   function kept<Resource extends AsyncDisposable>(resource: Resource): Resource {
     closers.push(() => resource[Symbol.asyncDispose]())
     return resource
   }
-  const place = kept(placeOn(backend))
+  const address = kept(placeOn(backend))
   const ledger = new Ledger()
-  const draw = () => accountOf(ledger.add())
-  // What the loop writes is checked by a store, which also makes its table.
-  const checker = kept(await openAccounts(name === 'loop' ? 'Keytree' : name, backend, place))
-  await checker.insert(draw())
-  const own = name === 'loop' ? kept(await openAccounts(name, backend, place)) : checker
-  await own.insertMany(Array.from({ length: FIRST_ACCOUNTS - 1 }, draw))
+  const checker = kept(await openAccounts({ name, backend, variant, address }))
+  await checker.insertMany(Array.from({ length: FIRST_ACCOUNTS }, () => accountOf(ledger.add())))
   await ledger.checkChanged(checker)
 
-  const far = setting === 'latency' ? await distant(place) : undefined
+  const far = setting === 'latency' ? await distant(address) : undefined
   if (far) closers.push(far[Symbol.dispose])
-  const crew = kept(await (setting === 'processes' ? inFourProcesses : inThisProcess)(name, backend, far ?? place))
-  const raw = backend === 'postgres' || backend === 'mysql' ? kept(RAW[backend](place)) : undefined
+  const start = setting === 'processes' ? inFourProcesses : inThisProcess
   return {
     name,
-    crew,
+    crew: kept(await start({ name, backend, variant, address: far ?? address })),
     ledger,
     checkChanged: () => ledger.checkChanged(checker),
-    async audit() {
-      for (const accounts of new Set([own, checker])) await ledger.audit(accounts)
-    },
-    settle: async () => raw?.settle(),
+    audit: () => ledger.audit(checker),
+    settle: () => settle(backend, address),
   }
 }
 
-async function contest(title: Title, entrants: readonly Entrant[], count: number, setting: Setting): Promise<Result[]> {
+/** The first side's work sets the size of the rounds. */
+async function contest(label: string, sides: readonly Side[], { backend, setting }: Scene): Promise<Result[]> {
+  const { title } = sides[0]!
   const work = WORK[title]
+  const pace = title === '`putMany`' ? Math.max(1, PACE[backend]) : PACE[backend]
+  const count = sized((setting === 'latency' ? work.distantCount : work.count) * pace)
+  const entrants = new Set(sides.map(({ entrant }) => entrant))
   let items: unknown[] = []
   for (const { settle } of entrants) await settle()
   const results = await compare({
-    work: title,
+    work: label,
     count,
     rounds: Math.min(ROUNDS[setting], work.rounds ?? Number.POSITIVE_INFINITY),
     isByRound: true,
     // Behind the proxy, waiting takes most of the time.
-    warmUps: setting === 'latency' ? 1 : (work.warmUps ?? 1),
-    contenders: entrants.map(({ name, crew, ledger }) => {
+    warmUps: setting === 'latency' ? 1 : Math.min(work.warmUps ?? 1, warmed.has(title) ? LATER_WARM_UPS : Infinity),
+    contenders: sides.map(({ name, entrant: { crew, ledger }, title }) => {
       const length = Math.ceil(name === 'Deno KV' ? count * SHARE_OF_DENO : count)
       return {
         name,
         share: length / count,
         prepare() {
-          items = Array.from({ length }, () => work.draw(ledger))
+          items = Array.from({ length }, () => WORK[title].draw(ledger))
         },
         run: () => crew.perform(title, items),
       }
     }),
     async check(_, __, name) {
-      const { crew, ledger, checkChanged } = entrants.find((each) => each.name === name)!
+      const { crew, ledger, checkChanged } = sides.find((each) => each.name === name)!.entrant
       const answers = await crew.answers()
       for (const [i, item] of items.entries()) work.check?.(answers[i], item, ledger)
       await checkChanged()
     },
   })
+  warmed.add(title)
   // Only the work that reads has a check of its own.
   if (!work.check) for (const { audit } of entrants) await audit()
   return results
 }
 
-/** Against the native rival, the aim is the work's own where the loop reaches that, and else a share of the loop. */
-function aimed(results: readonly Result[], target: number | undefined): Result[] {
-  const ratioTo = (name: Name) => results.find(({ against }) => against === name)?.ratio
-  const reach = ratioTo('native')! / (ratioTo('loop') ?? 0)
-  const targets: Partial<Record<string, number>> = target
-    ? { native: reach >= target ? target : SHARE_OF_LOOP * reach, 'Deno KV': 1 }
-    : {}
-  return results.map((result) => ({ ...result, target: targets[result.against] }))
+function aimed(result: Result, { targets }: Work, { backend, setting }: Scene): Result {
+  return setting === 'application' && result.against === 'native' ? { ...result, target: targets?.[backend] } : result
+}
+
+async function contestsIn(scene: Scene, works: readonly { title: Title; label: string }[]): Promise<Result[]> {
+  const { backend, variant, setting } = scene
+  const isMain = setting === 'application' && variant === VARIANTS[0]
+  const names: Name[] = isMain && backend === 'sqlite' ? ['Keytree', 'native', 'Deno KV'] : ['Keytree', 'native']
+  const closers: (() => unknown)[] = []
+  try {
+    const entrants: Entrant[] = []
+    for (const name of names) entrants.push(await enter(name, scene, closers))
+    const results: Result[] = []
+    for (const { title, label } of works) {
+      const sides = entrants.map((entrant) => ({ name: entrant.name, entrant, title }))
+      results.push(...(await contest(label, sides, scene)).map((result) => aimed(result, WORK[title], scene)))
+      if (!isMain || backend !== 'redis' || title !== '`put` that overwrites') continue
+      const newPuts: Side = { name: 'a new `put`', entrant: entrants[0]!, title: '`put` of a new entity' }
+      const [againstNew] = await contest(label, [sides[0]!, newPuts], scene)
+      results.push({ ...againstNew!, target: 1 })
+    }
+    return results
+  } finally {
+    for (const close of closers.reverse()) await close()
+  }
 }
 
 /** An application's work on one backend. `wanted` picks the contests by title. */
@@ -110,28 +137,12 @@ export async function applicationContests(
   setting: Setting,
   wanted: (title: string) => boolean,
 ): Promise<Result[]> {
-  const titles = APPLICATION_WORK.filter((title) => wanted(`${TITLES[backend]}: ${title}`))
-  const hasLoop = (title: Title) => WORK[title].hasLoop === true || WORK[title].hasLoop === backend
-  const names: Name[] = ['Keytree', 'native']
-  if (setting === 'application' && titles.some(hasLoop)) names.push('loop')
-  if (setting === 'application' && backend === 'sqlite') names.push('Deno KV')
-  const closers: (() => unknown)[] = []
-  try {
-    const entrants: Entrant[] = []
-    for (const name of names) entrants.push(await enter(name, backend, setting, closers))
-    const results = setting === 'latency' ? [await addedLatency('added round trip')] : []
-    for (const title of titles) {
-      const { count, distantCount, target } = WORK[title]
-      const able = entrants.filter(({ name }) => name !== 'loop' || hasLoop(title))
-      const size = sized(
-        (setting === 'latency' ? distantCount : count) *
-          (title === '`putMany`' ? Math.max(1, PACE[backend]) : PACE[backend]),
-      )
-      const found = await contest(title, able, size, setting)
-      results.push(...(setting === 'application' ? aimed(found, target) : found))
-    }
-    return results.map((result) => ({ ...result, work: `${TITLES[backend]}: ${result.work}` }))
-  } finally {
-    for (const close of closers.reverse()) await close()
+  const isWanted = (label: string) => wanted(`${TITLES[backend]}: ${label}`)
+  const results = setting === 'latency' ? [await addedLatency('added round trip')] : []
+  for (const variant of VARIANTS) {
+    const works = applicationWork(setting).filter((work) => work.variant === variant && isWanted(work.label))
+    if (works.length > 0) results.push(...(await contestsIn({ backend, variant, setting }, works)))
   }
+  if (setting === 'application' && isWanted(SPACE)) results.push(await space(SPACE, backend))
+  return results.map((result) => ({ ...result, work: `${TITLES[backend]}: ${result.work}` }))
 }

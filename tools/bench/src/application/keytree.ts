@@ -1,20 +1,36 @@
 import assert from 'node:assert/strict'
-import { createStore, type KeytreeError, kind, shape } from '@keytree/key-core'
+import { createStore, Key, type KeytreeError, kind, shape } from '@keytree/key-core'
 import { openAdapter } from '../data.js'
 import type { Address } from '../places.js'
 import { type Account, type Accounts, adjusted, type Change, PAGE } from './accounts.js'
+import { storedId, type Variant } from './variants.js'
 
-const ACCOUNT = kind('Account', {
-  id: 'integer',
-  value: shape<Account>(),
-  unique: { email: ['email'] },
-  indexes: { byTeam: ['team', 'created'], byPlan: ['plan'] },
-})
+const COMPANY = kind('Company', { id: 'integer' })
+const COMPANIES = 1000
 
-const keyOf = (id: number) => ACCOUNT.key(id)
-const valuesOf = ({ entries }: { entries: readonly { value: Account }[] }) => entries.map(({ value }) => value)
+function kindOf(variant: Variant) {
+  return kind('Account', {
+    id: variant === 'names' ? 'name' : 'integer',
+    parent: variant === 'child keys' ? COMPANY : 'root',
+    value: shape<Account>(),
+    unique: { email: ['email'] },
+    indexes: {
+      byTeam:
+        variant === "a function's index" ? ({ team, created }: Account) => [[team, created]] : ['team', 'created'],
+      byPlan: ['plan'],
+    },
+  })
+}
 
-export async function keytreeAccounts({ storeUrl }: Address): Promise<Accounts> {
+const valuesOf = ({ entries }: { entries: readonly { value: unknown }[] }) =>
+  entries.map(({ value }) => value as Account)
+
+export async function keytreeAccounts({ storeUrl }: Address, variant: Variant): Promise<Accounts> {
+  const ACCOUNT = kindOf(variant)
+  const keyOf = (id: number): Key<Account> =>
+    variant === 'child keys'
+      ? Key.of('Company', 1 + (id % COMPANIES), 'Account', id)
+      : Key.of('Account', storedId(variant, id))
   const store = createStore(await openAdapter(storeUrl), { kinds: [ACCOUNT] })
   const put = (account: Account) => store.put(keyOf(account.id), account)
 

@@ -14,13 +14,11 @@ export interface Work<Item = unknown> {
   /** The same where each round trip is slow. */
   readonly distantCount: number
   /** The least ratio to the native rival that is aimed for. */
-  readonly target?: number
+  readonly targets?: Readonly<Partial<Record<BackendName, number>>>
   /** The most rounds, for work that takes long. */
   readonly rounds?: number
-  /** Enough rounds for Node to compile what the work runs. That takes about 10,000 calls of work that has a target. */
+  /** Enough rounds for Node to compile what the work runs. That takes thousands of calls. */
   readonly warmUps?: number
-  /** Whether a hand-written loop does it too: on every backend, or on the one that is named. */
-  readonly hasLoop?: true | BackendName
   /** Draws an item, and enters its effect in the ledger. */
   draw(ledger: Ledger): Item
   /** `share` is this process's part of the calls in flight. */
@@ -33,10 +31,9 @@ const anyAccount = (ledger: Ledger) => 1 + ledger.random(FIRST_ACCOUNTS)
 function pages(ask: (accounts: Accounts, team: number) => Promise<Account[]>): Work<number> {
   return {
     count: 200,
-    warmUps: 50,
+    warmUps: 25,
     distantCount: 40,
-    target: 0.5,
-    hasLoop: true,
+    targets: { postgres: 0.5, mysql: 0.7, sqlite: 0.4, mongodb: 0.7 },
     draw: (ledger) => ledger.random(TEAMS),
     perform: (accounts, teams) => inFlight(1, teams, (team) => ask(accounts, team)),
     check: (page, team, ledger) => assert.deepEqual(page, ledger.page(team)),
@@ -51,18 +48,16 @@ export const WORK: Readonly<Record<Title, Work>> = {
   '`putMany`': {
     count: 2000,
     distantCount: 2000,
-    rounds: 7,
-    target: 0.25,
-    hasLoop: true,
+    rounds: 5,
+    targets: { postgres: 0.38, mysql: 0.33, sqlite: 0.28, mongodb: 0.36 },
     draw: (ledger) => ledger.add(),
     perform: (accounts, ids: readonly number[]) => accounts.insertMany(ids.map(accountOf)).then(() => []),
   },
   '`put` of a new entity': {
     count: 160,
-    warmUps: 60,
+    warmUps: 30,
     distantCount: 24,
-    target: 0.45,
-    hasLoop: true,
+    targets: { postgres: 0.62, mysql: 0.42, sqlite: 0.55, mongodb: 0.65 },
     draw: (ledger) => ledger.add(),
     perform: (accounts, ids: readonly number[]) =>
       inFlight(1, ids, async (id) => void (await accounts.insert(accountOf(id)))),
@@ -71,6 +66,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
     count: 100,
     warmUps: 10,
     distantCount: 24,
+    targets: { postgres: 0.62, mysql: 0.35, sqlite: 0.7, mongodb: 0.7 },
     draw: (ledger) => ledger.move(),
     perform: (accounts, items: readonly Account[]) =>
       inFlight(1, items, async (account) => void (await accounts.overwrite(account))),
@@ -79,10 +75,8 @@ export const WORK: Readonly<Record<Title, Work>> = {
   'page by `where`': pages((accounts, team) => (accounts.pageByWhere ?? accounts.page)(team)),
   transfer: {
     count: 480,
-    warmUps: 20,
+    warmUps: 10,
     distantCount: 240,
-    target: 1,
-    hasLoop: 'redis',
     draw(ledger) {
       const [from, amount] = [anyAccount(ledger), 1 + ledger.random(100)]
       const to = 1 + ((from + ledger.random(FIRST_ACCOUNTS - 1)) % FIRST_ACCOUNTS)
@@ -98,8 +92,6 @@ export const WORK: Readonly<Record<Title, Work>> = {
     distantCount: 128,
     warmUps: 8,
     rounds: 3,
-    target: 3,
-    hasLoop: 'redis',
     draw: (ledger) => ledger.adjust([[1, 1]]),
     perform: adjustments(64),
   },

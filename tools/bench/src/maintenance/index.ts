@@ -8,9 +8,9 @@ import { openAdapter, openStore } from '../data.js'
 import { MAX_HEAP } from '../heap-limit.js'
 import { compare, cost, type Result } from '../measure.js'
 import { type BackendName, placeOn, TITLES } from '../places.js'
-import { RAW } from '../raw/index.js'
 import { scaled } from '../size.js'
 import { intercepted } from '../transactions/intercept.js'
+import { settle } from '../upkeep.js'
 import { fill, MEMBER, newMember, oldMember, openMembers, timed } from './members.js'
 import { readCosts } from './reads.js'
 
@@ -57,10 +57,7 @@ async function migration(url: string, puts: Awaited<ReturnType<typeof timed>>): 
 async function sweeps(backend: BackendName, largePlace: Sandbox, smallPlace: Sandbox): Promise<Result[]> {
   await using small = await openMembers(smallPlace.storeUrl)
   await using large = await openMembers(largePlace.storeUrl)
-  for (const place of [smallPlace, largePlace]) {
-    await using raw = RAW[backend](place)
-    await raw.settle()
-  }
+  for (const place of [smallPlace, largePlace]) await settle(backend, place)
   const contender = (store: Store, size: number) => ({
     name: `${size.toLocaleString('en')} live entities`,
     prepare: () => fill(store, size + 1, EXPIRED, (id) => newMember(id, new Date(id))),

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict'
 import { type AnyKind, createStore, Key, kind, type Store } from '@keytree/key-core'
 import { openAdapter, scatteredIds } from '../data.js'
 import { compare, type Result } from '../measure.js'
-import { type BackendName, placeOn } from '../places.js'
-import { RAW } from '../raw/index.js'
+import { type Address, type BackendName, placeOn } from '../places.js'
 import { scaled } from '../size.js'
+import { settle } from '../upkeep.js'
 import { fill, oldMember } from './members.js'
 
 const COUNT = scaled(50_000)
@@ -23,17 +23,18 @@ const OPERATIONS: Readonly<Record<string, (reader: Reader) => Promise<number>>> 
 
 /** What a kind pays if it expires. */
 export async function readCosts(backend: BackendName): Promise<Result[]> {
-  await using place = placeOn(backend)
-  async function open(kinds: AnyKind[]): Promise<Reader> {
-    const store = createStore(await openAdapter(place.storeUrl), { kinds })
+  async function open(place: Address, declared: AnyKind): Promise<Reader> {
+    const store = createStore(await openAdapter(place.storeUrl), { kinds: [declared] })
     const keys = scatteredIds(COUNT).map((id) => Key.of('Member', id))
+    await fill(store, 1, COUNT, oldMember)
+    await settle(backend, place)
     return { store, keys, [Symbol.asyncDispose]: () => store.close() }
   }
-  await using plain = await open([kind('Member', { id: 'integer' })])
-  await using mortal = await open([kind('Member', { id: 'integer', expires: 'until' })])
-  await fill(plain.store, 1, COUNT, oldMember)
-  await using raw = RAW[backend](place)
-  await raw.settle()
+  // Every reader of a place honours its `expires`, so each kind has a place of its own.
+  await using plainPlace = placeOn(backend)
+  await using mortalPlace = placeOn(backend)
+  await using plain = await open(plainPlace, kind('Member', { id: 'integer' }))
+  await using mortal = await open(mortalPlace, kind('Member', { id: 'integer', expires: 'until' }))
 
   const results: Result[] = []
   for (const [name, run] of Object.entries(OPERATIONS)) {

@@ -5,15 +5,14 @@ import { promisify } from 'node:util'
 import { type Adapter, createStore, type Page, type Range, type Store } from '@keytree/key-core'
 import { openAdapter } from '../data.js'
 import { HEAP_LIMIT, MAX_HEAP } from '../heap-limit.js'
-import { loadingAdapter } from '../loading.js'
 import { compare, cost, inFlight, type Result } from '../measure.js'
 import { type BackendName, placeOn, TITLES } from '../places.js'
-import { RAW } from '../raw/index.js'
 import { intercepted } from '../transactions/intercept.js'
+import { settle } from '../upkeep.js'
 import { Issue, idsUpTo, load, OWNERS, ownedBy, ownerOf } from './issues.js'
 
 const PAGE = 20
-const MAX_REQUESTS = 2
+const MAX_REQUESTS = 1
 const MAX_ENTRIES = 10 * PAGE
 
 /** A page to ask for, and the ids that it must have. */
@@ -39,9 +38,8 @@ async function filled(backend: BackendName, size: number): Promise<Filled> {
   const store = createStore(adapter, { kinds: [Issue] })
   const dispose = () => store.close().then(place.dispose)
   try {
-    await load(await loadingAdapter(backend, place), size)
-    await using raw = RAW[backend](place)
-    await raw.settle()
+    await load(store, size)
+    await settle(backend, place)
     const pages = { first: [] as Question[], last: [] as Question[] }
     const newestFirst = idsUpTo(size).reverse()
     for (const owner of OWNERS) {
@@ -95,12 +93,12 @@ async function requests({ adapter, pages }: Filled): Promise<Result> {
 /** The most that any of the first ten pages of all owners reads. */
 async function entries({ adapter, size }: Filled): Promise<Result> {
   let [read, most] = [0, 0]
-  const scanKeys: Adapter['scanKeys'] = async (range, limit) => {
-    const keys = await adapter.scanKeys(range, limit)
-    read += keys.length
-    return keys
+  const scanIndex: Adapter['scanIndex'] = async (range, options) => {
+    const found = await adapter.scanIndex(range, options)
+    read += found.rows.length
+    return found
   }
-  await using store = createStore({ ...adapter, scanKeys, close: async () => {} }, { kinds: [Issue] })
+  await using store = createStore({ ...adapter, scanIndex, close: async () => {} }, { kinds: [Issue] })
   let page: Page | undefined
   for (let newest = size; newest > size - 10 * PAGE; newest -= PAGE) {
     read = 0

@@ -1,5 +1,5 @@
-import type { Adapter, AnyKind, Range } from '@keytree/key-core'
-import { createStore, Key, kind, shape } from '@keytree/key-core'
+import type { AnyKind, Range, Store } from '@keytree/key-core'
+import { Key, kind, shape } from '@keytree/key-core'
 import { type User, userOf } from '../data.js'
 import { chunks, inFlight } from '../measure.js'
 
@@ -32,23 +32,7 @@ export function idsUpTo(size: number): number[] {
   return Array.from({ length: size }, (_, i) => i + 1)
 }
 
-/**
- * Fills an empty backend, and closes the adapter. The store makes the index entries as always. But no issue exists and
- * nobody else writes, so its reads of old values are answered here, and its commits are sent as plain writes.
- */
-export async function load(adapter: Adapter, size: number): Promise<void> {
-  await using store = createStore(
-    {
-      ...adapter,
-      read: async (keys) =>
-        keys.every(({ kind }) => kind === Issue.name) ? keys.map(() => undefined) : adapter.read(keys),
-      async commit(_, writes) {
-        for (const part of chunks(writes, adapter.manifest.maxBatchKeys)) await adapter.write(part)
-        return true
-      },
-    },
-    { kinds: [Issue] },
-  )
+export async function load(store: Store, size: number): Promise<void> {
   const issueOf = (id: number): IssueData => ({
     ...userOf(id),
     owner: ownerOf(id),

@@ -12,28 +12,23 @@ export interface RawDriver extends AsyncDisposable {
   put(user: User): Promise<unknown>
   /** One round trip that takes a number from a counter. */
   nextId(): Promise<number>
-  /** Brings the server's statistics up to date, as it would by itself in time. */
-  settle(): Promise<unknown>
 }
 
 export const PAGE = 4096
 export const VERSION = 'handwritten00'
+/** Those that an entity with no declarations fills, on SQL. */
+export const COLUMNS = 'packed_key, kind, label, version, value'
 export const KIND: Buffer = Buffer.from('/User')
 export const HEAD: Buffer = Buffer.from('\x02\0\x02User\0\0', 'latin1')
 
-/** `head` is what comes before the id in a packed key. */
-export function packedUnder(head: Buffer): (id: number) => Buffer {
-  return (id) => {
-    const size = 4 - (Math.clz32(id) >> 3)
-    const bytes = Buffer.allocUnsafe(head.length + 1 + size)
-    bytes.set(head)
-    bytes[head.length] = 0x14 + size
-    bytes.writeUIntBE(id, head.length + 1, size)
-    return bytes
-  }
+export function packed(id: number): Buffer {
+  const size = 4 - (Math.clz32(id) >> 3)
+  const bytes = Buffer.allocUnsafe(HEAD.length + 1 + size)
+  bytes.set(HEAD)
+  bytes[HEAD.length] = 0x14 + size
+  bytes.writeUIntBE(id, HEAD.length + 1, size)
+  return bytes
 }
-
-export const packed: (id: number) => Buffer = packedUnder(HEAD)
 
 export function unpacked(bytes: Buffer): number {
   return bytes.readUIntBE(HEAD.length + 1, bytes.length - HEAD.length - 1)

@@ -8,6 +8,7 @@ interface Document {
   _id: string
   kind?: string
   version?: string
+  layout?: string
   value?: User
   count?: number
 }
@@ -17,7 +18,7 @@ export function rawMongodb({ url, name }: Sandbox): RawDriver {
   const collection = client.db().collection<Document>(name)
   const idOf = ({ _id }: Document) => Number(_id.slice(8, -1))
   const filterOf = (id: number) => ({ _id: `/${path(id)}` })
-  const fieldsOf = (value: User) => ({ kind: '/User', version: VERSION, value })
+  const fieldsOf = (value: User) => ({ kind: '/User', version: VERSION, layout: 'inline', value })
   const keysOnly = { projection: { _id: 1 }, batchSize: PAGE + 1 }
 
   return {
@@ -52,7 +53,6 @@ export function rawMongodb({ url, name }: Sandbox): RawDriver {
       )
       return counter!.count!
     },
-    async settle() {},
     [Symbol.asyncDispose]: () => client.close(),
   }
 }

@@ -47,7 +47,6 @@ export function rawRedis({ url, name }: Sandbox): RawDriver {
     },
     put: (user) => write([user]),
     nextId: () => redis.incr(`${name}:counter`),
-    async settle() {},
     [Symbol.asyncDispose]: async () => redis.disconnect(),
   }
 }

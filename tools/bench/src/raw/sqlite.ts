@@ -2,20 +2,22 @@ import type { Sandbox } from '@keytree/test-servers'
 import type { User } from '../data.js'
 import { chunks } from '../measure.js'
 import { openSqlite } from '../sqlite.js'
-import { allIds, HEAD, KIND, PAGE, packed, type RawDriver, unpacked, VERSION } from './driver.js'
+import { allIds, COLUMNS, HEAD, KIND, PAGE, packed, type RawDriver, unpacked, VERSION } from './driver.js'
 
 export function rawSqlite({ url, name }: Sandbox): RawDriver {
   const database = openSqlite(url)
-  const has = database.prepare(`SELECT 1 FROM ${name} WHERE id = ?`).pluck()
-  const get = database.prepare<[Buffer], string>(`SELECT value FROM ${name} WHERE id = ?`).pluck()
+  const has = database.prepare(`SELECT 1 FROM ${name} WHERE packed_key = ?`).pluck()
+  const get = database.prepare<[Buffer], string>(`SELECT value FROM ${name} WHERE packed_key = ?`).pluck()
   const page = database
-    .prepare<Buffer[], Buffer>(`SELECT id FROM ${name} WHERE kind = ? AND id > ? ORDER BY id LIMIT ${PAGE}`)
+    .prepare<Buffer[], Buffer>(
+      `SELECT packed_key AS id FROM ${name} WHERE kind = ? AND packed_key > ? ORDER BY packed_key LIMIT ${PAGE}`,
+    )
     .pluck()
   const next = database
-    .prepare<[], string>(`UPDATE ${name} SET version = version + 1 WHERE id = x'00' RETURNING version`)
+    .prepare<[], string>(`UPDATE ${name} SET version = version + 1 WHERE packed_key = x'00' RETURNING version`)
     .pluck()
   const upsert = database.prepare(
-    `INSERT INTO ${name} VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET version = excluded.version, value = excluded.value`,
+    `INSERT INTO ${name} (${COLUMNS}) VALUES (?, ?, ?, ?, ?) ON CONFLICT (packed_key) DO UPDATE SET version = excluded.version, value = excluded.value`,
   )
   const put = (user: User) => upsert.run(packed(user.id), KIND, `KEY(User, ${user.id})`, VERSION, JSON.stringify(user))
   const hasAll = database.transaction((ids: readonly number[]) => ids.map((id) => has.get(packed(id)) !== undefined))
@@ -31,7 +33,6 @@ export function rawSqlite({ url, name }: Sandbox): RawDriver {
     },
     put: async (user) => put(user),
     nextId: async () => Number(next.get()),
-    async settle() {},
     [Symbol.asyncDispose]: async () => void database.close(),
   }
 }

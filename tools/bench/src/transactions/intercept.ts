@@ -1,7 +1,7 @@
 import type { Adapter } from '@keytree/key-core'
 
 /** Those of an adapter's methods that send no request. */
-const LOCAL: readonly unknown[] = ['encode', 'decode', 'extras', 'shortcuts']
+const LOCAL: readonly unknown[] = ['encode', 'decode']
 
 /** An adapter that awaits `before` ahead of each request. Closing it leaves the one within open. */
 export function intercepted(adapter: Adapter, before: () => unknown): Adapter {

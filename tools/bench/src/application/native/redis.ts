@@ -42,6 +42,7 @@ for i = 2, #ARGV, 2 do
   redis.call('HSET', ARGV[1] .. 'accounts', ARGV[i], cjson.encode(account))
 end`
 
+/** A hash has no order, so the sort of key makes no difference to it. */
 export async function nativeRedis({ url, name }: Address): Promise<Accounts> {
   const redis = new Redis(url)
   async function script(source: string): Promise<(input: (string | number)[]) => Promise<unknown>> {
