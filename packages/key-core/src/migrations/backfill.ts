@@ -75,14 +75,20 @@ export async function fill(
   }
   // A write of the value has brought all its entries with it.
   const rest = reads.filter(({ key }) => upgraded.size === 0 || !upgraded.has(key))
-  await writeEntries(services, rest, { indexes, keepsUnreadable }, onViolation, call)
+  const whole = { indexes, keepsUnreadable }
+  // A value that was written since may have an old shape again, so it keeps the mark that it is pending for the upgrade.
+  const partial = { ...whole, indexes: indexes.filter((index) => index !== upgrade) }
+  const seen = new Map(upgrade === undefined ? [] : rest.map(({ key, row }) => [identity(key), row?.version]))
+  const backfillOf = ({ key, row }: Read) =>
+    seen.size > 0 && seen.get(identity(key)) !== row?.version ? partial : whole
+  await writeEntries(services, rest, backfillOf, onViolation, call)
   return { findings, upgraded: upgraded.size }
 }
 
 export function writeEntries(
   services: Services,
   reads: readonly Read[],
-  backfill: Backfilling,
+  backfillOf: (read: Read) => Backfilling,
   onViolation: (finding: Finding) => void,
   call: Call,
 ): Promise<void> {
@@ -91,7 +97,7 @@ export function writeEntries(
     data: row?.data,
     size: internals.size(key),
     previous: row,
-    backfill,
+    backfill: backfillOf({ key, row }),
   })
   const onRefused = (_: Read, error: KeytreeError) => {
     throw error
@@ -149,7 +155,13 @@ export async function deleteOrphans(
       const keys = [...new KeySet(entries.map(({ key }) => key))]
       const found = await backend.exists(keys, call)
       const gone = keys.filter((_, i) => !found[i]).map((key) => ({ key, row: undefined }))
-      await writeEntries(services, gone, backfill, () => {}, call)
+      await writeEntries(
+        services,
+        gone,
+        () => backfill,
+        () => {},
+        call,
+      )
     }
   }
 }

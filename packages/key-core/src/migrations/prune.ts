@@ -19,7 +19,13 @@ export async function deleteDropped(
   for (const namespace of await namespacesOf(backend, given, call)) {
     for (const index of indexes) {
       for await (const reads of ownersIn(services, wholeIndex(namespace, kind, index), call)) {
-        await writeEntries(services, reads, { indexes, keepsUnreadable: false }, () => {}, call)
+        await writeEntries(
+          services,
+          reads,
+          () => ({ indexes, keepsUnreadable: false }),
+          () => {},
+          call,
+        )
       }
     }
   }
