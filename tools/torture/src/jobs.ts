@@ -4,7 +4,7 @@ import { Key, type KeytreeError, type Store } from '@keytree/key-core'
 import { seeded, times } from './random.js'
 import { type Recording, runCallers, type Share } from './workload/callers.js'
 
-export { contendForLogins, migrateUsers, writeUsers } from './maintenance/jobs.js'
+export { contendForLogins, migrateMembers, migrateUsers, writeUsers } from './maintenance/jobs.js'
 
 export interface Workplace {
   readonly store: Store

@@ -3,6 +3,7 @@ import { adapterFromUrl } from '@keytree/cli'
 import { createStore, type Store, type StoreOptions } from '@keytree/key-core'
 import { type Cut, startProxy, type TcpProxy } from '@keytree/test-servers'
 import { Cluster } from 'ioredis'
+import { type Gate, startGate } from './gate.js'
 import { addressIn, withAddress, withTimeout } from './urls.js'
 
 /** A store whose every connection goes through a proxy. */
@@ -13,12 +14,21 @@ export interface Link extends AsyncDisposable {
   stall(silent: boolean): void
 }
 
-export async function openLink(url: string, timeout: number, options: StoreOptions = {}): Promise<Link> {
+/** With `hold`, each chunk that the store sends waits for what it returns. */
+export async function openLink(
+  url: string,
+  timeout: number,
+  options: StoreOptions = {},
+  hold?: (chunk: Buffer) => Promise<unknown> | undefined,
+): Promise<Link> {
   const proxies: TcpProxy[] = []
+  const gates: Gate[] = []
   let cluster: Cluster | undefined
 
   async function proxyTo(address: string): Promise<string> {
-    const proxy = await startProxy(address)
+    const gate = hold && (await startGate(address, hold))
+    if (gate) gates.push(gate)
+    const proxy = await startProxy(gate?.address ?? address)
     proxy.decide = () => link.decide()
     proxies.push(proxy)
     return proxy.address
@@ -55,7 +65,7 @@ export async function openLink(url: string, timeout: number, options: StoreOptio
     async [Symbol.asyncDispose]() {
       await link.store.close()
       cluster?.disconnect()
-      for (const proxy of proxies) await proxy[Symbol.asyncDispose]()
+      for (const relay of [...proxies, ...gates]) await relay[Symbol.asyncDispose]()
     },
   }
   return link

@@ -14,6 +14,7 @@ import { killMigrations, raceSweeps } from './migrations.js'
 import { PROCESSES, RACES } from './races.js'
 import { times } from './random.js'
 import { ARRANGEMENTS, FAILOVER_COLUMNS, failOver } from './replicated.js'
+import { ALL_STALLS, stallCommits } from './stalls.js'
 
 process.env.METADATA_SERVER_DETECTION = 'none'
 
@@ -37,12 +38,13 @@ const seed = Number(values.seed ?? randomInt(1e9))
 const known = ['sqlite', ...BACKENDS]
 if (
   !Number.isSafeInteger(seed) ||
-  !/^(?:faults|histories|migrations|failovers)$/.test(values.only ?? 'faults') ||
+  !/^(?:faults|histories|migrations|stalls|failovers)$/.test(values.only ?? 'faults') ||
   !/^[1-9]\d*$/.test(values.transactions ?? '1') ||
   !/^[1-9]\d*$/.test(values.failovers ?? '1') ||
   positionals.some((name) => !known.includes(name))
 ) {
-  const options = '[--only faults | histories | migrations | failovers] [--seed N] [--transactions N] [--failovers N]'
+  const options =
+    '[--only faults | histories | migrations | stalls | failovers] [--seed N] [--transactions N] [--failovers N]'
   console.error(`Usage: pnpm torture ${options} [${known.join(' | ')}]…`)
   process.exit(2)
 }
@@ -83,44 +85,44 @@ async function torture(backend: Backend): Promise<unknown[]> {
 }
 
 /** No server is killed here, so none needs to wait for its disk. */
-async function histories(name: string): Promise<unknown[]> {
+function histories(name: string): Promise<unknown[]> {
   const wanted = Number(values.transactions ?? TRANSACTIONS[name] ?? 100_000)
-  async function rowOf(server: string, url: string): Promise<unknown[]> {
+  return onOwnBackend(name, async (fresh) => {
     const start = performance.now()
     const trial = { seed, transactions: wanted, cuts: Math.ceil(wanted / TRANSACTIONS_PER_CUT) }
-    const { transactions, ranged, plainWrites, cuts, failed, unknown } = await checkHistories(url, trial)
+    const { transactions, ranged, plainWrites, cuts, failed, unknown } = await checkHistories(fresh(), trial)
     const seconds = Math.round((performance.now() - start) / 1000)
-    return [server, transactions, ranged, plainWrites, cuts, failed, unknown, seconds]
-  }
-  if (name === 'sqlite') {
-    const folder = mkdtempSync(join(tmpdir(), 'keytree-'))
-    return rowOf('SQLite', `sqlite:${join(folder, 'histories.db')}`).finally(() => rmSync(folder, { recursive: true }))
-  }
-  const recipe = RECIPES[name as Backend]
-  const server = await startLocal(recipe)
-  try {
-    return await rowOf(await recipe.identify(server.url), sandbox(name as Backend, server.url).storeUrl)
-  } finally {
-    await server.stop()
-  }
+    return [transactions, ranged, plainWrites, cuts, failed, unknown, seconds]
+  })
 }
 
-async function migrations(name: string): Promise<unknown[]> {
+function migrations(name: string): Promise<unknown[]> {
   const [entities, kills, rounds] = name === 'datastore' ? [1200, 4, 4] : [5000, 12, 20]
-  async function rowOf(server: string, fresh: () => string): Promise<unknown[]> {
-    const deploy = (isRolling: boolean) => killMigrations({ url: fresh(), seed, entities, kills, isRolling })
+  return onOwnBackend(name, async (fresh) => {
+    const deploy = (migratesFirst: boolean) => killMigrations({ url: fresh(), seed, entities, kills, migratesFirst })
     const writes = (await deploy(true)) + (await deploy(false))
-    return [server, entities, writes, 2 * rounds, await raceSweeps({ url: fresh(), seed, entities: 200 }, rounds)]
-  }
+    return [entities, writes, 2 * rounds, await raceSweeps({ url: fresh(), seed, entities: 200 }, rounds)]
+  })
+}
+
+function stalls(name: string): Promise<unknown[]> {
+  return onOwnBackend(name, async (fresh) => {
+    const { held, overtaken, failed } = await stallCommits(fresh(), ALL_STALLS)
+    return [held, overtaken, failed]
+  })
+}
+
+/** The server's name, and then the cells that `run` gives. `fresh` gives the URL of an empty store. */
+async function onOwnBackend(name: string, run: (fresh: () => string) => Promise<unknown[]>): Promise<unknown[]> {
   if (name === 'sqlite') {
     const folder = mkdtempSync(join(tmpdir(), 'keytree-'))
     const fresh = () => `sqlite:${join(folder, `${randomUUID()}.db`)}`
-    return rowOf('SQLite', fresh).finally(() => rmSync(folder, { recursive: true }))
+    return ['SQLite', ...(await run(fresh).finally(() => rmSync(folder, { recursive: true })))]
   }
   const recipe = RECIPES[name as Backend]
   const server = await startLocal(recipe)
   try {
-    return await rowOf(await recipe.identify(server.url), () => sandbox(name as Backend, server.url).storeUrl)
+    return [await recipe.identify(server.url), ...(await run(() => sandbox(name as Backend, server.url).storeUrl))]
   } finally {
     await server.stop()
   }
@@ -161,6 +163,7 @@ if (runs('histories')) {
 if (runs('migrations')) {
   await table(['Server', 'Entities', 'Updates meanwhile', 'Sweeps', 'Logins written meanwhile'], chosen, migrations)
 }
+if (runs('stalls')) await table(['Server', 'Commits held', 'Overtaken by a migration', 'Failed'], chosen, stalls)
 if (runs('failovers')) {
   const arrangements = ARRANGEMENTS.filter(({ backend }) => chosen.includes(backend))
   await table(FAILOVER_COLUMNS, arrangements, (each) => failOver(each, seed, Number(values.failovers ?? 21)))

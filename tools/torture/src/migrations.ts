@@ -2,61 +2,69 @@
 
 import assert from 'node:assert/strict'
 import { type Adapter, type AnyKind, createStore, type Entry, Key, memoryAdapter, type Store } from '@keytree/key-core'
-import { diff } from '@keytree/key-core/copy'
+import { ANY_CATALOG, type IndexRow, type Scanned } from '@keytree/key-core/adapter'
 import { startCrew } from './crew.js'
 import type { Population, Written } from './maintenance/jobs.js'
-import { newUser, openAdapter, STOP, storeOf, userKey } from './maintenance/jobs.js'
+import { DEPLOYED, newUser, openAdapter, STOP, storeOf, userKey } from './maintenance/jobs.js'
 import { LOGIN, NAMESPACES, TEAMS, USERS, type User, upgrade } from './maintenance/kinds.js'
 import { seeded, times } from './random.js'
 
+/** More than both versions of a kind declare together. */
+const MOST_INDEXES = 16
+
 export interface Deploy extends Population {
   readonly kills: number
-  /** Whether one writer has the old kinds. Otherwise the migration must be right with no verification. */
-  readonly isRolling: boolean
+  /** Whether the new version waits for a migration to end. Otherwise its first write builds, beside the migrations. */
+  readonly migratesFirst: boolean
 }
 
-/** Two processes write, and two at a time migrate until they are killed. It returns how many writes there were. */
+/**
+ * One process writes with the old kinds and one with the new, and two at a time migrate until they are killed. Nothing
+ * is ever verified. It returns how many updates there were.
+ */
 export async function killMigrations(deploy: Deploy): Promise<number> {
-  const { url, seed, entities, kills, isRolling } = deploy
+  const { url, seed, entities, kills, migratesFirst } = deploy
   const random = seeded(seed)
   const adapter = await openAdapter(url)
   await using store = storeOf(adapter, USERS.new)
-  for (const namespace of NAMESPACES) await store.namespace(namespace).put(Key.of('Group', 1), {})
-  await storeOf(adapter, USERS.old).putMany(times(entities, (i) => [userKey(i + 1), newUser(i + 1)]))
+  const old = storeOf(adapter, USERS.old)
+  for (const namespace of NAMESPACES) await old.namespace(namespace).put(Key.of('Group', 1), {})
+  await old.putMany(times(entities, (i) => [userKey(i + 1), newUser(i + 1)]))
 
   await using writers = await startCrew(url, 2)
   const started = new Promise<void>((resolve) => Object.assign(writers, { onMeeting: resolve }))
-  const writing = writers.run(2, 'writeUsers', deploy, [isRolling ? 'old' : 'new', 'new'])
+  const writing = writers.run(2, 'writeUsers', deploy)
   await Promise.race([started, writing])
-  let [killed, isBuilt] = [0, false]
 
   async function migrate(fatal: number): Promise<void> {
     await using crew = await startCrew(url, 1)
-    // Once all is built, only a verification has work in which to be killed.
-    const [violations] = await crew.run(1, 'migrateUsers', url, isBuilt && isRolling, fatal).catch((error: Error) => {
-      if (!error.message.includes('SIGKILL')) throw error
-      killed++
-      return []
-    })
-    if (violations) assert.deepEqual(violations, [])
-    isBuilt ||= violations !== undefined
+    const migration = crew.run(1, 'migrateUsers', url, fatal)
+    await (fatal === Infinity ? migration : assert.rejects(migration, /SIGKILL/))
+  }
+  const twice = (fatal: () => number) => Promise.race([writing, Promise.all(times(2, () => migrate(fatal())))])
+  async function killSome(): Promise<void> {
+    for (let killed = 0; killed < kills / 2; killed += 2) await twice(() => 2 + random(20 + Math.ceil(entities / 100)))
   }
 
-  const twice = (fatal: () => number) => Promise.race([writing, Promise.all(times(2, () => migrate(fatal())))])
-  // The first two are killed before any migration could have finished.
-  await twice(() => 12 + random(8))
-  while (killed < kills && (isRolling || !isBuilt)) await twice(() => 2 + random(30 + Math.ceil(entities / 50)))
-  assert.ok(killed > 0, 'No migration was killed.')
+  if (!migratesFirst) await old.put(DEPLOYED, true)
+  await killSome()
   await twice(() => Infinity)
-  await store.put(STOP, true)
+  await old.put(DEPLOYED, true)
+  // These migrations work out what the old version goes on leaving pending.
+  await killSome()
+  await old.put(STOP, true)
   const written = await writing
 
-  assert.deepEqual((await store.migrate({ verify: isRolling, prune: true })).violations, [])
-  const users = (await entriesOf(storeOf(adapter), 'User')) as Entry<User>[]
+  const usersNow = async () => (await entriesOf(storeOf(adapter), 'User')) as Entry<User>[]
+  await auditSearches(createStore(adapter, { kinds: [USERS.new], maxScanned: Infinity }), await usersNow())
+  assert.deepEqual((await store.migrate({ prune: true })).violations, [])
+  const users = await usersNow()
   auditWrites(users, written, entities)
   // A writer with the new kinds may store an old shape, which reads upgrade.
-  if (isRolling) for (const { value } of users) assert.deepEqual(value, upgrade(value))
-  await auditSearches(adapter, users)
+  for (const { key, value } of users)
+    if (Number(key.id) <= entities && !value.changes[1]) assert.deepEqual(value, upgrade(value))
+  // This store may not scan, so each answer comes from an index.
+  await auditSearches(createStore(adapter, { kinds: [USERS.new], maxScanned: 1 }), users)
   await auditEntries(adapter, USERS.new)
   return written.reduce((sum, { changed }) => sum + changed.length, 0)
 }
@@ -69,17 +77,33 @@ function auditWrites(users: readonly Entry<User>[], written: readonly Written[],
   assert.deepEqual(new Map(users.map(({ key, value }) => [String(key), value.changes])), expected)
 }
 
-async function auditSearches(adapter: Adapter, users: readonly Entry<User>[]): Promise<void> {
-  // It may not scan, so each answer comes from an index.
-  const store = createStore(adapter, { kinds: [USERS.new], maxScanned: 1 })
-  const teams = TEAMS.map((team) => ({ team: team.toLowerCase() }))
+/** Queries, searches and lists of referrers give just what a scan does. */
+async function auditSearches(store: Store, users: readonly Entry<User>[]): Promise<void> {
   for (const namespace of NAMESPACES) {
-    for (const where of [...teams, { roles: 'admin' }, { roles: 'member' }]) {
-      const has = ({ team, roles }: User) => ('team' in where ? team === where.team : roles!.includes(where.roles))
+    const view = store.namespace(namespace)
+    const own = users.filter(({ key }) => key.namespace === namespace)
+    async function expectSame(keys: AsyncIterable<Key>, matches: (user: User) => boolean): Promise<void> {
       const found: string[] = []
-      for await (const key of store.keys({ kind: 'User', namespace, where })) found.push(String(key))
-      const scanned = users.filter(({ key, value }) => key.namespace === namespace && has(upgrade(value)))
-      assert.deepEqual(new Set(found), new Set(scanned.map(({ key }) => String(key))))
+      for await (const key of keys) found.push(String(key))
+      const scanned = own.filter(({ value }) => matches(upgrade(value)))
+      assert.deepEqual(
+        found,
+        scanned.map(({ key }) => String(key)),
+      )
+    }
+    for (const team of TEAMS.map((each) => each.toLowerCase())) {
+      await expectSame(view.keys({ kind: 'User', where: { team } }), (user) => user.team === team)
+      await expectSame(view.find(USERS.new, 'letter', [team.at(-1)!]), (user) => user.team === team)
+    }
+    for (const role of ['admin', 'member']) {
+      await expectSame(view.keys({ kind: 'User', where: { roles: role } }), ({ roles }) => roles!.includes(role))
+    }
+    await expectSame(view.referrers(Key.of('Group', 1)), () => true)
+    // The first users are those that were changed most.
+    for (const { key, value } of own.slice(0, 10)) {
+      for (const name of ['email', 'handle'] as const) {
+        assert.equal(String((await view.findUnique(USERS.new, name, value[name]))?.key), String(key))
+      }
     }
   }
 }
@@ -89,9 +113,27 @@ async function auditEntries(adapter: Adapter, kind: AnyKind): Promise<void> {
   const fresh = memoryAdapter()
   const entries = await entriesOf(storeOf(adapter), undefined)
   await storeOf(fresh, kind).putMany(entries.map(({ key, value }) => [key, value]))
-  const differences: string[] = []
-  for await (const { type, key } of diff(fresh, adapter, { namespaces: NAMESPACES })) differences.push(`${type} ${key}`)
-  assert.deepEqual(differences, [])
+  const [actual, expected] = [await indexesOf(adapter, kind.name), await indexesOf(fresh, kind.name)]
+  // Datastore's own indexes stand in for some, which then have no entries.
+  const isKept = (index: string[]) => !adapter.datastore || actual.some((each) => each[0] === index[0])
+  assert.deepEqual(actual, expected.filter(isKept))
+}
+
+/** The entries of each index that has any. The two backends number their indexes differently, so they come sorted. */
+async function indexesOf(adapter: Adapter, kind: string): Promise<string[][]> {
+  const options = { catalog: ANY_CATALOG, limit: 1000, maxBytes: 2 ** 22, values: false }
+  const indexes = times(MOST_INDEXES, (): string[] => [])
+  for (const [i, entries] of indexes.entries()) {
+    for (const namespace of NAMESPACES) {
+      const range = { namespace, index: i + 1, end: '\u{10ffff}', reverse: false, kind, ancestor: undefined }
+      for (let start: string | undefined = ' '; start; ) {
+        const { rows, more }: Scanned<IndexRow> = await adapter.scanIndex({ ...range, start }, options)
+        entries.push(...rows.map(({ name, key }) => `${name} ${key}`))
+        start = more ? `${rows.at(-1)!.name} ` : undefined
+      }
+    }
+  }
+  return indexes.filter((entries) => entries.length > 0).sort()
 }
 
 async function entriesOf(store: Store, kind: string | undefined): Promise<Entry[]> {

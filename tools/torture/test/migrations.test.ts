@@ -3,19 +3,13 @@ import { describeOn } from '@keytree/test-servers/vitest'
 import { describe, test } from 'vitest'
 import { killMigrations, raceSweeps } from '../src/migrations.js'
 
-const deploy = (makePlace, isRolling) => async () => {
+const deploy = (makePlace, migratesFirst) => async () => {
   await using place = makePlace()
-  await killMigrations({
-    url: place.storeUrl,
-    seed: 1,
-    entities: isRolling ? 400 : 1200,
-    kills: isRolling ? 2 : 3,
-    isRolling,
-  })
+  await killMigrations({ url: place.storeUrl, seed: 1, entities: 600, kills: 4, migratesFirst })
 }
 
 describe('SQLite', () => {
-  test('killed migrations go on to build every index, with no verification', deploy(sqliteFile, false))
+  test('a first write builds every index beside an old writer and killed migrations', deploy(sqliteFile, false))
 
   test('a sweep deletes all that has expired, and nothing that was renewed', async () => {
     await using place = sqliteFile()
@@ -25,5 +19,5 @@ describe('SQLite', () => {
 
 describeOn('postgres', () => {
   const makePlace = () => sandbox('postgres')
-  test('after a rolling deploy and killed migrations, a verification leaves all in step', deploy(makePlace, true))
+  test('a rolling deploy with killed migrations leaves all in step, with no verification', deploy(makePlace, true))
 })

@@ -220,6 +220,23 @@ export const catalog: Topic = {
     ]).toEqual([4n, [4]])
   },
 
+  async 'an old shape that is written during a backfill is upgraded, by the next migration at the latest'({
+    open,
+    stored,
+  }) {
+    const upgrade = (value: UserData) => ({ role: 'guest', ...value })
+    const kinds = [kind('User', { ...base, version: 1, upgrade, indexes: { initial } })]
+    const old = open({ kinds: [Bare] })
+    await old.put(user(1), { email: 'a', role: 'admin' })
+    let writes = 1
+    await open(
+      { kinds },
+      beforeCommit(() => writes-- > 0 && old.put(user(1), { email: 'b' })),
+    ).migrate()
+    await open({ kinds }).migrate()
+    expect(await stored('User')).toMatchObject([{ value: { email: 'b', role: 'guest' } }])
+  },
+
   async 'a transaction that spans a migration keeps the new constraint'({ store: script, open }) {
     await fill(script, 2)
     const late = script.transaction(async (tx) => {

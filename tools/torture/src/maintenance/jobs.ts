@@ -1,11 +1,12 @@
 // What worker processes do while a migration or a sweep runs.
 
+import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { adapterFromUrl } from '@keytree/cli'
 import { type Adapter, type AnyKind, createStore, Key, type KeytreeError, type Store } from '@keytree/key-core'
 import { type Random, seeded, times } from '../random.js'
 import { withTimeout } from '../urls.js'
-import { LOGIN, NAMESPACES, TEAMS, USERS, type User } from './kinds.js'
+import { LOGIN, memberKind, NAMESPACES, TEAMS, USERS, type User } from './kinds.js'
 
 interface Place {
   readonly rank: number
@@ -26,6 +27,8 @@ export interface Written {
 
 /** Writers go on until there is an entity here. */
 export const STOP: Key<boolean> = Key.of('Stop', 1)
+/** The new version is deployed once there is an entity here. */
+export const DEPLOYED: Key<boolean> = Key.of('Deployed', 1)
 export const FAR: Date = new Date('2999-01-01')
 
 export function userKey(id: number): Key<User> {
@@ -52,15 +55,15 @@ function accepted(write: Promise<unknown>): Promise<boolean> {
   )
 }
 
-export async function writeUsers(
-  { rank, meet }: Place,
-  { url, seed, entities }: Population,
-  versions: readonly (keyof typeof USERS)[],
-): Promise<Written> {
-  await using store = storeOf(await openAdapter(url), USERS[versions[rank]!])
+/** The first writer has the old kinds throughout. The second takes up the new ones when they are deployed. */
+export async function writeUsers({ rank, meet }: Place, { url, seed, entities }: Population): Promise<Written> {
+  await using old = storeOf(await openAdapter(url), USERS.old)
+  await using next = storeOf(await openAdapter(url), USERS.new)
   const random = seeded(seed + rank)
   const [changed, added] = [[] as Key[], [] as Key[]]
-  for (let step = 0; !(await store.has(STOP)); step++, await sleep(random(5))) {
+  // The new version gets some writes in, however short the run.
+  for (let step = 0, deployed = 0; deployed < 10 * rank || !(await old.has(STOP)); step++, await sleep(random(5))) {
+    const store = rank === 1 && (await old.has(DEPLOYED)) ? next : old
     // Half the writes go to a few users, who pass a few addresses around.
     const id = 1 + random(random(2) ? 8 : entities)
     const change = ({ group, changes }: User): User => ({
@@ -69,7 +72,7 @@ export async function writeUsers(
       team: TEAMS[random(3)]!,
       group,
       changes: changes.with(rank, changes[rank]! + 1),
-      ...(versions[rank] === 'new' && random(2) ? { roles: ['admin', 'member'] } : {}),
+      ...(store === next && random(2) ? { roles: ['admin', 'member'] } : {}),
     })
     const address = (user: User) => (id > 8 ? { ...user, email: `e${id}-${random(3)}` } : user)
     if (await accepted(store.update(userKey(id), (user) => address(change(user!))))) changed.push(userKey(id))
@@ -77,21 +80,26 @@ export async function writeUsers(
     if (step % 3 === 0) added.push(await store.insert(userKey(own), newUser(own)))
     if (step % 7 === 6) await store.delete(added.splice(random(added.length), 1)[0]!)
     if (step === 0) await meet()
+    if (store === next) deployed++
   }
   return { changed: changed.map(String), added: added.map(String) }
 }
 
-/** Gives the violations, unless it gets to its `fatal`th request, at about which moment the process is killed. */
-export async function migrateUsers(_: Place, url: string, verify: boolean, fatal: number): Promise<string[]> {
+/** Migrates once. Or, with a finite `fatal`, again and again until its process is killed at about that request. */
+export async function migrateUsers(_: Place, url: string, fatal: number): Promise<void> {
   let requests = 0
-  const adapter = before(await openAdapter(url), ['read', 'scan', 'commit'], () => {
+  const adapter = before(await openAdapter(url), ['get', 'scan', 'scanIndex', 'commit', 'fence'], () => {
     if (++requests === fatal) setTimeout(() => process.kill(process.pid, 'SIGKILL'), fatal % 4)
     return sleep(0)
   })
   await using store = storeOf(adapter, USERS.new)
-  const { violations } = await store.migrate({ verify })
-  if (requests >= fatal) await sleep(60_000)
-  return violations.map(({ error }) => error.message)
+  do assert.deepEqual((await store.migrate()).violations, [])
+  while (fatal < Infinity)
+}
+
+export async function migrateMembers(_: Place, url: string, kind: string): Promise<void> {
+  await using store = storeOf(await openAdapter(url), memberKind(kind))
+  assert.deepEqual((await store.migrate()).violations, [])
 }
 
 /**
@@ -122,7 +130,7 @@ export async function contendForLogins(
 
 function before(
   adapter: Adapter,
-  names: readonly ('read' | 'scan' | 'commit')[],
+  names: readonly ('get' | 'scan' | 'scanIndex' | 'commit' | 'fence')[],
   hook: () => Promise<unknown>,
 ): Adapter {
   const hooked = names.map((name) => [

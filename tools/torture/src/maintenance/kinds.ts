@@ -1,4 +1,4 @@
-import { type AnyKind, type Field, type Key, kind, shape } from '@keytree/key-core'
+import { type AnyKind, type Field, type Key, type Kind, kind, shape } from '@keytree/key-core'
 
 export const NAMESPACES: string[] = ['', 'acme']
 export const TEAMS: string[] = ['Red', 'Green', 'Blue']
@@ -19,7 +19,7 @@ export function upgrade(stored: User): User {
 }
 
 /** Two versions of one application's kind. */
-export const USERS: Readonly<Record<'old' | 'new', AnyKind>> = {
+export const USERS: Readonly<Record<'old' | 'new', Kind<User, 'User', 'integer', undefined>>> = {
   old: kind('User', {
     id: 'integer',
     value: shape<User>(),
@@ -36,6 +36,20 @@ export const USERS: Readonly<Record<'old' | 'new', AnyKind>> = {
     indexes: { byTeam: ['team'], byRole: ['roles'], letter: ({ team }): Field[][] => [[team.at(-1)!]] },
     references: { group: ({ group }) => group },
   }),
+}
+
+export interface Member {
+  readonly email: string
+}
+
+/** Neither declaration is one that Datastore's own indexes could serve. */
+export function memberKind(name: string): Kind<Member, string, 'integer', undefined> {
+  return kind(name, {
+    id: 'integer',
+    value: shape<Member>(),
+    unique: { email: ['email'] },
+    indexes: { byEmail: ({ email }): Field[][] => [[email]] },
+  })
 }
 
 export const LOGIN: AnyKind = kind('Login', {
