@@ -8,8 +8,14 @@ export function nextTick(): Promise<void> {
   return new Promise((resolve) => (process?.nextTick ? process.nextTick(resolve) : resolve()))
 }
 
-// It is the function as it was before a test could fake it.
-const { setImmediate = setTimeout } = globalThis as { setImmediate?: (callback: () => void) => unknown }
+interface Timers {
+  readonly setImmediate?: (callback: () => void) => unknown
+  readonly process?: { getBuiltinModule?(name: string): Timers | undefined }
+}
+
+// A test may fake the global function, even before this is loaded, so Node's own is asked for.
+const { setImmediate = setTimeout } =
+  (globalThis as Timers).process?.getBuiltinModule?.('node:timers') ?? (globalThis as Timers)
 
 /** Calls back once the event loop has taken in all the input that it has. */
 export function afterInput(callback: () => void): void {
