@@ -2,7 +2,7 @@ import { toBase64Url } from '../bytes/base64.js'
 import { sha256 } from '../bytes/sha256.js'
 import { KeytreeError, messageOf } from '../errors.js'
 import type { Key } from '../key/key.js'
-import type { Declaration } from '../kinds/declarations.js'
+import { type Declaration, NAMED_TYPES } from '../kinds/declarations.js'
 import type { Definition } from '../kinds/definition.js'
 import { bookkeepingKey } from '../toolkit/bookkeeping.js'
 import { checkedPath } from '../values/paths.js'
@@ -40,6 +40,9 @@ export interface StoredKind {
  */
 export type State = 'building' | 'readable' | 'violated'
 
+const STATES: readonly State[] = ['building', 'readable', 'violated']
+const TYPES: readonly Declaration['type'][] = [...NAMED_TYPES, 'expires', 'upgrade']
+
 export interface StoredDeclaration extends Specification {
   readonly index: number
   /** Set where Datastore's own indexes serve it, so that it has no entries. */
@@ -72,11 +75,22 @@ export function parsedCatalog(text: unknown): StoredCatalog {
     const catalog: StoredCatalog = JSON.parse(text as string)
     if (![catalog.version, catalog.fence, catalog.lastIndex].every(Number.isInteger))
       throw new Error('it lacks a number')
-    for (const { declarations } of catalog.kinds) declarations.forEach(declarationOf)
+    catalog.kinds.forEach(checkKind)
     return catalog
   } catch (cause) {
     const message = `The catalog at ${CATALOG_KEY} cannot be read: ${messageOf(cause)}. Restore it from a backup.`
     throw new KeytreeError('CORRUPT_DATA', message, { cause })
+  }
+}
+
+/** A rule that is only half understood would be enforced wrongly, or not at all. */
+function checkKind({ name, definitions, declarations, dropped }: StoredKind): void {
+  if (typeof name !== 'string' || ![definitions, declarations, dropped].every(Array.isArray))
+    throw new Error('a kind lacks a part')
+  for (const each of declarations) {
+    const { type } = declarationOf(each)
+    if (!Number.isInteger(each.index) || !TYPES.includes(type) || !STATES.includes(each.state))
+      throw new Error(`a declaration of ${name} has no number, or an unknown type or state`)
   }
 }
 
