@@ -1,5 +1,5 @@
 import { compareUtf8 } from '../bytes/utf8.js'
-import { prune, register } from '../catalog/changes.js'
+import { declarationsIn, prune, register } from '../catalog/changes.js'
 import { KindRules, nameOfRule, type Rule, stateIn } from '../catalog/rules.js'
 import { parsedCatalog, type StoredCatalog } from '../catalog/stored.js'
 import { changeCatalog } from '../io/bookkeeping.js'
@@ -56,8 +56,9 @@ export async function migrate(services: Services, options: MigrateOptions, call:
     : catalog.kinds
 
   for (const rules of kinds) {
-    warnOfEarlier(services, rules)
     await run.build(rules)
+    // A newer definition may have come meanwhile.
+    warnOfEarlier(services, options.dryRun ? rules : catalog.rulesOf(rules.kind))
   }
   if (options.prune) {
     totals.pruned = [
@@ -129,7 +130,9 @@ class MigrationRun {
     }
     if (!dryRun) await recordBuilt(services.backend, rules, given && namespaces, verdicts, call)
     await progress?.save(undefined)
-    this.totals.built.push(...rules.filter(({ stored }) => !verdicts.has(stored.index)).map(nameOfRule))
+    const isPruned = (index: number) => !dryRun && declarationsIn(services.backend.catalog.stored, [index]).length === 0
+    const built = rules.filter(({ stored: { index } }) => !verdicts.has(index) && !isPruned(index))
+    this.totals.built.push(...built.map(nameOfRule))
   }
 
   async workOutPending({ kind, indexed }: KindRules): Promise<void> {
