@@ -61,7 +61,7 @@ export class IdAllocator {
   }
 
   /** Each key with a new id, by position. */
-  async complete(keys: readonly Key[], call: Call): Promise<Key[]> {
+  async complete(keys: readonly Key[], call: Call, callers = 1): Promise<Key[]> {
     const completed: Key[] = new Array(keys.length)
     await inParallel(
       groupedBy(keys.keys(), (i) => poolName(keys[i]!)),
@@ -69,6 +69,7 @@ export class IdAllocator {
         const ids = await abortable(this.#take(keys[positions[0]!]!, positions.length), call)
         for (const [n, i] of positions.entries()) completed[i] = withId(keys[i]!, ids[n]!)
       },
+      callers,
     )
     await this.#announce(completed, call)
     return completed

@@ -23,10 +23,14 @@ export function split<T>(
   return parts
 }
 
-/** Runs a few parts at a time. After a failure it starts no more, and throws the gravest once all have ended. */
+/**
+ * Runs a few parts at a time for each of the `callers` whom they serve, so that none is slower for sharing. After a failure
+ * it starts no more, and throws the gravest once all have ended.
+ */
 export async function inParallel<Part, Result>(
   parts: readonly Part[],
   run: (part: Part) => Promise<Result>,
+  callers = 1,
 ): Promise<Result[]> {
   const results: Result[] = []
   const failures: unknown[] = []
@@ -41,7 +45,7 @@ export async function inParallel<Part, Result>(
       }
     }
   }
-  await Promise.all(Array.from({ length: Math.min(PARTS_IN_FLIGHT, parts.length) }, work))
+  await Promise.all(Array.from({ length: Math.min(callers * PARTS_IN_FLIGHT, parts.length) }, work))
   if (failures.length > 0) throw failures.find((error) => hasCode(error, 'OUTCOME_UNKNOWN')) ?? failures[0]
   return results
 }

@@ -133,7 +133,11 @@ class Round {
       return keys.map((key, i) => found[i] || explicit.has(key) || chosen.some((some) => some.has(identity(key))))
     }
     const proposed = places.map(({ write }) => write.key)
-    const keys = await ids.vacant(doubts ? proposed : await ids.complete(proposed, DETACHED), areTaken, DETACHED)
+    const keys = await ids.vacant(
+      doubts ? proposed : await ids.complete(proposed, DETACHED, requests.length),
+      areTaken,
+      DETACHED,
+    )
     for (const [n, { request, write, i }] of places.entries()) {
       try {
         if (keys[n] !== write.key) request.writes[i] = serializer.withNewKey(write, keys[n]!)
