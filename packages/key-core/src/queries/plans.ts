@@ -1,5 +1,7 @@
 import { PENDING } from '../catalog/entries.js'
 import { isBuilt, type KindRules, type Rule, stateIn } from '../catalog/rules.js'
+import { abortable } from '../io/call.js'
+import { wholeRange } from '../io/ranges.js'
 import type { Declaration } from '../kinds/declarations.js'
 import { nativePaths } from './native.js'
 import type { Index, Plan } from './planner.js'
@@ -26,6 +28,10 @@ export async function plansOf(runner: Runner, query: Query): Promise<Plans> {
   if (!plans.awaitsMigration) return plans
   // The end of a migration raises no fence, and to ask about it costs less than a scan.
   await backend.reloadCatalog(call)
+  // A transaction's commit would register and build its kind. Until then, each query would scan all that it has written.
+  const [staged] = runner.reader.staged?.(wholeRange(query.namespace, query.kind)) ?? []
+  const preparing = staged && runner.registrar.prepare([{ key: staged.key, data: staged.data, size: 0 }], false)
+  if (preparing) await abortable(preparing, call)
   return plansWith(runner, query, isUsable)
 }
 
