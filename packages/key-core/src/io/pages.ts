@@ -12,7 +12,7 @@ const MAX_KEYS = 4096
 /** Scans that are read side by side share the bound, though each keeps enough to be worth a request. */
 const LEAST_SHARE = 32
 
-/** `expected` only sizes the first request. */
+/** `expected` only sizes the requests. */
 export function rowPages(
   reader: Reader,
   ranges: readonly ScanRange[],
@@ -59,18 +59,20 @@ async function* pages<Range, Item>(
   past: (range: Range, last: Item) => Range | undefined,
   readAhead: boolean,
 ): AsyncIterable<Item[]> {
-  let left = limit
+  let [left, due] = [limit, expected]
   let size = Math.min(expected === Infinity ? FIRST_PAGE : expected, maxSize)
   let ahead: Promise<Scanned<Item>> | undefined
+  const wanted = () => Math.min(size, left, due > 0 ? due : Infinity)
   for (const whole of ranges) {
     for (let range: Range | undefined = whole; range && left > 0; size = Math.min(4 * size, maxSize)) {
-      const { rows, more }: Scanned<Item> = await (ahead ?? fetch(range, Math.min(size, left)))
+      const { rows, more }: Scanned<Item> = await (ahead ?? fetch(range, wanted()))
       left -= rows.length
+      due -= rows.length
       // The page was cut short for its bytes, and a backend may have to weigh every row that it is asked for.
       if (more && rows.length > 0) size = Math.min(size, rows.length)
       range = more ? past(range, rows.at(-1)!) : undefined
       // A caller who has got this far is likely to go on, so the backend works while it does.
-      ahead = readAhead && range && left > 0 && size === maxSize ? fetch(range, Math.min(size, left)) : undefined
+      ahead = readAhead && range && left > 0 && size === maxSize ? fetch(range, wanted()) : undefined
       ahead?.catch(() => {})
       if (ahead) await nextTick()
       if (rows.length > 0) yield rows

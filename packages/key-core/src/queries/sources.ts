@@ -118,8 +118,9 @@ function indexed(walk: Walk, fit: Fit, prefix: readonly string[], isOnly: boolea
     const rank = walk.sorted > places.length ? position : ranked
     return { key, row, rank, position: isKnown ? position : undefined, isSingle: isOnly && marks === '' }
   }
-  // An entity that is known to match, and must first be sorted, is loaded only in its turn.
-  const values = !fit.isCovering || (walk.needsRows && walk.sorted > query.order.length)
+  // An entity that is known to match, and must first be sorted, is loaded only in its turn. So is one of merged parts, or
+  // a page of values would be held for each part.
+  const values = walk.sideBySide === 1 && (!fit.isCovering || (walk.needsRows && walk.sorted > query.order.length))
   return slices.map(async function* (slice) {
     for await (const entries of entriesIn(walk.runner, slice, values, walk.expected, walk.sideBySide)) {
       yield entries.map(candidateOf).filter((each) => each !== undefined)
