@@ -26,7 +26,16 @@ export async function sweep(
   }
 
   const work = {
-    change: ({ key, row }: Read) => (row && serializer.hasExpired(key, row) ? serializer.delete(key) : undefined),
+    change({ key, row }: Read) {
+      if (row && serializer.hasExpired(key, row)) return serializer.delete(key)
+      // It has been renewed since it was listed, or cannot be read.
+      try {
+        if (row) serializer.decode(key, row.data)
+      } catch (error) {
+        passOver(key, error)
+      }
+      return undefined
+    },
     // Deleting an entity also deletes the expired ones that refer to it.
     onApplied(_: Read, swept: number) {
       count += 1 + swept
