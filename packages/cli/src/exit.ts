@@ -11,5 +11,6 @@ export function exitCodeOf(error: unknown): number {
   // Any other error is the system's, about a file that was named.
   if (!(error instanceof KeytreeError)) return EXIT.badInput
   if (['ALREADY_EXISTS', 'CONFLICT', 'BROKEN_REFERENCE'].includes(error.code)) return EXIT.refused
+  if (error.constraint !== undefined) return EXIT.refused
   return /^(?:INVALID_|WRONG_|LIMIT_)/.test(error.code) ? EXIT.badInput : EXIT.backend
 }

@@ -7,7 +7,10 @@ import { entryJson } from './output.js'
 // An export is JSON Lines: a header, one line for each entity, and a last line with their number, and with that
 // of those left out if there are any.
 
-const FORMAT = 1
+/** Format 2 adds `details` to an entity's line. A release that knows only format 1 would drop them without a word. */
+const FORMAT = 2
+/** Format 1 also has lines for index entries and the like. They count, and `load` passes over them. */
+const READABLE: readonly unknown[] = [1, FORMAT]
 
 export async function* exportLines(
   entities: AsyncIterable<Entity>,
@@ -19,7 +22,7 @@ export async function* exportLines(
   for await (const entity of entities) {
     count++
     onEntity(entity)
-    yield entryJson(entity.key, entity.value)
+    yield entryJson(entity.key, entity.value, entity.details)
   }
   yield JSON.stringify({ keytree: 'end', entities: count, skipped: skipped() || undefined })
 }
@@ -30,13 +33,13 @@ export async function* entitiesIn(file: string, onSkipped?: (count: number) => v
   let count = 0
 
   function read(text: string): Entity | undefined {
-    const { keytree, format, entities, skipped, key, value } = parsed(text)
+    const { keytree, format, entities, skipped, key, value, details } = parsed(text)
     if (state === 'end') throw badInput('It comes after the end of the export.')
     if (state === 'start') {
       if (keytree !== 'export') throw badInput('It is not the first line of an export.')
-      if (format !== FORMAT)
+      if (!READABLE.includes(format))
         throw badInput(
-          `The export has format ${JSON.stringify(format)}, and this release reads ${FORMAT}. Upgrade Keytree.`,
+          `The export has format ${JSON.stringify(format)}, and this release reads up to ${FORMAT}. Upgrade Keytree.`,
         )
       state = 'body'
     } else if (keytree === 'end') {
@@ -46,8 +49,9 @@ export async function* entitiesIn(file: string, onSkipped?: (count: number) => v
     } else {
       count++
       if (value === undefined || typeof key !== 'string') throw badInput('It has no key, or no value.')
+      if (details !== undefined && typeof details !== 'string') throw badInput('Its details are not text.')
       checkDigits(text)
-      return { key: Key.parse(key), value: parseValue(JSON.stringify(value)) }
+      return { key: Key.parse(key), value: parseValue(JSON.stringify(value)), details }
     }
     return undefined
   }

@@ -15,8 +15,9 @@ export function keyLine(key: Key | string): string {
   return printable(text) === text ? text : JSON.stringify(text)
 }
 
-export function entryJson(key: Key, value: unknown): string {
-  return `{"key":${JSON.stringify(key)},"value":${encodeJson(value as Value)}}`
+export function entryJson(key: Key, value: unknown, details?: string): string {
+  const more = details === undefined ? '' : `,"details":${JSON.stringify(details)}`
+  return `{"key":${JSON.stringify(key)},"value":${encodeJson(value as Value)}${more}}`
 }
 
 let pending = ''
@@ -86,7 +87,7 @@ export function progressMeter(): (label: string, done: number, total?: number) =
     if (Date.now() < next) return
     next = Date.now() + (isTTY ? 100 : 5000)
     const filled = total ? Math.min(30, Math.round((30 * done) / total)) : 0
-    // A total leaves out the store's own entities, so the count may pass it.
+    // The store may have grown since its total was counted.
     const bar =
       total && done <= total
         ? `[${'#'.repeat(filled).padEnd(30, '-')}] ${counted(done)} of about ${counted(total)}`

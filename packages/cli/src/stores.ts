@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { type Adapter, type AnyKind, createStore, Key, KeytreeError, type Store } from '@keytree/key-core'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { parseKey } from '@keytree/key-core/interop'
 import { type Command, Option } from 'commander'
 import { adapterAt, sqlitePath } from './adapters.js'
@@ -85,7 +86,7 @@ export async function openIfThere(url: string): Promise<(Adapter & AsyncDisposab
   let adapter: (Adapter & AsyncDisposable) | undefined
   try {
     adapter = await openAdapter(url, 'existing')
-    await adapter.exists([Key.of('Any', 1)])
+    await touch(adapter)
     return adapter
   } catch (error) {
     await adapter?.close()
@@ -94,14 +95,19 @@ export async function openIfThere(url: string): Promise<(Adapter & AsyncDisposab
   }
 }
 
+/** Makes the smallest request, which is refused if the store is missing or has another format. */
+export async function touch(adapter: Adapter): Promise<void> {
+  await adapter.exists([Key.of('Any', 1)], { catalog: ANY_CATALOG })
+}
+
 export async function withStore(
   flags: StoreFlags,
   access: Access,
-  work: (store: Store, kinds: readonly AnyKind[]) => Promise<unknown>,
+  work: (store: Store, kinds: readonly AnyKind[], adapter: Adapter) => Promise<unknown>,
 ): Promise<void> {
   const kinds = await listedKinds(flags)
   await using adapter = await openAdapter(flags.store, access)
-  await work(storeOn(adapter, flags, kinds), kinds)
+  await work(storeOn(adapter, flags, kinds), kinds, adapter)
 }
 
 export async function listedKinds({ kinds }: Pick<StoreFlags, 'kinds'>): Promise<AnyKind[]> {
@@ -109,7 +115,7 @@ export async function listedKinds({ kinds }: Pick<StoreFlags, 'kinds'>): Promise
 }
 
 /** It ends with the adapter, which is the caller's to close. */
-export function storeOn(adapter: Adapter, flags: StoreFlags, kinds: readonly AnyKind[]): Store {
+function storeOn(adapter: Adapter, flags: StoreFlags, kinds: readonly AnyKind[]): Store {
   const { project, database, ids, namespace } = flags
   const onWarning = (message: string) => warn(`keytree: ${inOwnWords(message)}`)
   const store = createStore(adapter, { project, database, ids, kinds, onWarning })

@@ -116,17 +116,20 @@ test('an archive must be unpacked, and a file that is only compressed may be pip
   expect((await run(['import', '-'], gzipSync('a,b'))).err).toMatch(/gunzip/)
 })
 
-test('what is inexact in the same way for a whole kind is shown once', async () => {
-  const { cwd, run } = await workplace()
+test("Datastore's details pass from a managed export through a store and its export, into another", async () => {
+  const [first, second] = [await workplace(), await workplace()]
   const unindexed = field(15, field(3, 'note'), field(5, field(3, 'a')))
-  writeExport(
-    cwd,
-    records(12, 'a').map((each) => Buffer.concat([each, unindexed])),
-  )
-  expect(await run(['import', 'dump'])).toMatchObject({
-    out: '12 written, 12 inexact.\n',
-    err: expect.stringMatching(/^inexact: .*note is unindexed.\ninexact: more of the kind A.*\n$/),
-  })
+  writeExport(first.cwd, [Buffer.concat([record(1, field(3, 'a')), unindexed]), record(2, field(3, 'a'))])
+  expect(await first.run(['import', 'dump'])).toEqual({ out: '2 written.\n', err: '', code: 0 })
+  const { out } = await first.run(['export'])
+  const entities = (text) =>
+    text
+      .split('\n')
+      .filter((line) => line.includes('KEY(A'))
+      .map((line) => JSON.parse(line))
+  expect(entities(out).map(({ details }) => details)).toEqual([expect.stringContaining('note'), undefined])
+  expect(await second.run(['import', '-'], out)).toEqual({ out: '2 written.\n', err: '', code: 0 })
+  expect(entities((await second.run(['export'])).out)).toEqual(entities(out))
 })
 
 test('a dry run tells the keys, the types and the count, and makes no store', async () => {

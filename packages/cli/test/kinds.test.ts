@@ -15,8 +15,9 @@ export const User = kind('User', {
   value: { '~standard': { version: 1, vendor: 'test', validate } },
   unique: { email: ['email'] },
   indexes: { byRole: ['role'], initial: (user) => [[user.email[0]]] },
-  references: { team: (user) => user.team },
+  references: { team: 'team' },
 })
+export const Handle = kind('Handle', { id: 'integer', unique: { name: ({ name }) => name.trim() } })
 export const Login = kind('Login', { id: 'name', expires: 'until' })
 export const Tags = kind('Tags', {
   id: 'name',
@@ -76,13 +77,15 @@ test('a migration that only finds violations does not say that there is nothing 
   })
 })
 
-test('with --kinds, what has expired is absent, and sweep deletes it', async () => {
+test('what has expired is absent, and once the store knows that, sweep needs no --kinds', async () => {
   const { run, store } = await deployed(
     [1, 1e14].map((time) => [Key.of('Login', `at${time}`), { until: new Date(time) }]),
   )
   expect(await run(['get', "KEY(Login, 'at1')", ...KINDS])).toMatchObject({ code: 1, out: '' })
   expect((await run(['query', 'SELECT COUNT(*) AS n FROM Login', '--json', ...KINDS])).out).toBe('{"n":1}\n')
-  expect(await run(['sweep', ...KINDS])).toEqual({ code: 0, out: 'Deleted 1.\n', err: '' })
+  await run(['migrate', ...KINDS])
+  expect(await run(['get', "KEY(Login, 'at1')"])).toMatchObject({ code: 1, out: '' })
+  expect(await run(['sweep'])).toEqual({ code: 0, out: 'Deleted 1.\n', err: '' })
   expect(await store.count()).toBe(1)
 })
 
@@ -95,47 +98,112 @@ test('with --kinds, put and delete apply the schema and keep every declaration',
   const value = `{"email":"ada","team":{"$key":"KEY(Team, 'red')"}}`
   expect(await run(['put', 'KEY(User, 1)', value, ...KINDS])).toMatchObject({ code: 0, err: '' })
   expect(await app.find(User, 'initial', ['a']).count()).toBe(1)
-  expect(await run(['delete', "KEY(Team, 'red')", ...KINDS])).toMatchObject({
-    code: 1,
-    err: expect.stringContaining('refers'),
-  })
-  expect(await run(['delete', "KEY(Team, 'red')"])).toMatchObject({
-    code: 0,
-    err: "keytree: KEY(User, 1) refers to KEY(Team, 'red'), which is gone.\n",
-  })
+  for (const flags of [KINDS, []]) {
+    expect(await run(['delete', "KEY(Team, 'red')", ...flags])).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('refers'),
+    })
+  }
 })
 
-test('values go in and out in their stored form, and a list behind a codec is not kept without it', async () => {
+test('values go in and out in their stored form', async () => {
   const { run } = await deployed()
   await run(['put', "KEY(Tags, 't')", '{"all":["x"]}', ...KINDS])
   expect((await run(['scan', '--json', ...KINDS])).out).toBe(`{"key":"KEY(Tags, 't')","value":{"all":["x","any"]}}\n`)
-  expect((await run(['delete', "KEY(Tags, 't')"])).err).toContain('can keep Tags.indexes.size')
 })
 
-test('without --kinds, put and delete keep the lists of properties, and warn of the functions', async () => {
-  const { run, app, withRole } = await deployed()
+test('without --kinds, put and delete keep every index and constraint', async () => {
+  const { run, app, User, withRole } = await deployed()
   await app.putMany([1, 2, 3].map((id) => [user(id, 'acme'), { email: `u${id}`, role: 'old' }]))
-  const put = (email) => run(['put', 'KEY(User, 1)', JSON.stringify({ email, role: 'new' }), '-n', 'acme'])
+  const put = (email) =>
+    run(['put', 'KEY(User, 1)', JSON.stringify({ email, role: 'new' }), '-n', 'acme', '--unchecked'])
   expect(await put('u2')).toMatchObject({ code: 1, err: expect.stringMatching(/^keytree: [^\n]*unique[^\n]*\n$/) })
-  expect(await put('ada')).toMatchObject({
-    code: 0,
-    err: expect.stringContaining('can keep User.indexes.initial, User.references.team up to date'),
-  })
-  expect((await run(['delete', '--tree', '--yes', 'KEY(User, 2)', '-n', 'acme'])).err).toContain('migrate --verify')
+  expect(await put('ada')).toMatchObject({ code: 0, err: '' })
+  expect(await run(['delete', '--tree', '--yes', 'KEY(User, 2)', '-n', 'acme'])).toMatchObject({ code: 0, err: '' })
   expect([await withRole('old', 'acme'), await withRole('new', 'acme')]).toEqual([[3], [1]])
+  expect(await app.namespace('acme').find(User, 'initial', ['a']).count()).toBe(1)
   await expect(app.put(user(9, 'acme'), { email: 'ada' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
 })
 
-test('import --kinds skips what the kind refuses, and without it says to migrate', async () => {
-  const { run, cwd, withRole } = await deployed()
-  writeFileSync(join(cwd, 'users.csv'), 'id,email,role\n1,a,x\n2,b,x\n3,a,x\n4,c,y\n')
-  const table = ['import', 'users.csv', '--kind', 'User', '--key', 'id']
-  const kept = await run([...table, ...KINDS])
-  expect(kept).toMatchObject({
+test('a constraint that is a function needs --kinds, even with --unchecked', async () => {
+  const { run, app, Handle } = await deployed()
+  await app.put(Handle.key(1), { name: 'ada' })
+  expect(await run(['put', 'KEY(Handle, 2)', '{"name":"ada "}', '--unchecked'])).toMatchObject({
     code: 1,
-    out: '3 written, 1 skipped.\n',
-    err: expect.stringContaining('skipped: KEY(User, 3)'),
+    err: expect.stringMatching(/Handle.unique.name.* Give keytree put or import --kinds.\n$/),
   })
-  expect([kept.err.includes('migrate'), await withRole('x')]).toEqual([false, [1, 2]])
-  expect((await run(table)).err).toContain('Run: keytree migrate --kinds FILE')
+  expect(await run(['put', 'KEY(Handle, 2)', '{"name":"bob"}', ...KINDS])).toMatchObject({ code: 0, err: '' })
+})
+
+test('a kind with a schema is written only with --kinds or --unchecked', async () => {
+  const { run, app, cwd } = await deployed()
+  await app.put(user(1), { email: 'a' })
+  const other = await workplace([
+    [user(5), { email: 'e' }],
+    [Key.of('Team', 'red'), {}],
+  ])
+  const from = `sqlite:${join(other.cwd, 'app.db')}`
+  writeFileSync(join(cwd, 'rows.csv'), 'id,email\n3,c\n')
+  writeFileSync(join(cwd, 'keys.csv'), 'key,email\n"KEY(User, 4)",d\n')
+  writeFileSync(join(cwd, 'all.jsonl'), (await other.run(['export'])).out)
+  const writes = [
+    ['put', 'KEY(User, 2)', '{"email":"b"}'],
+    ['import', 'rows.csv', '--kind', 'User', '--key', 'id'],
+    ['import', 'keys.csv', '--dry-run'],
+    ['import', 'keys.csv'],
+    ['import', 'all.jsonl'],
+    ['copy', from, 'sqlite:app.db', '--dry-run'],
+    ['copy', from, 'sqlite:app.db'],
+  ]
+  const err = expect.stringMatching(/keytree: The kind User has a schema.*--kinds.*--unchecked/)
+  for (const args of writes) expect(await run(args)).toEqual({ code: 2, out: '', err })
+  expect(await app.count()).toBe(1)
+  expect(await run(['import', 'all.jsonl', '--kind', 'Team'])).toMatchObject({ code: 0, out: '1 written.\n' })
+  for (const args of writes) expect(await run([...args, '--unchecked'])).toMatchObject({ code: 0 })
+  expect(await app.count({ kind: 'User' })).toBe(5)
+})
+
+test.each([KINDS, ['--unchecked']])(
+  'import %s reports and skips the duplicates of a unique value',
+  async (...flags) => {
+    const { run, app, cwd, withRole } = await deployed()
+    await app.put(user(9), { email: 'c', role: 'y' })
+    writeFileSync(join(cwd, 'users.csv'), 'id,email,role\n1,a,x\n2,b,x\n3,a,x\n4,c,x\n')
+    const { code, out, err } = await run(['import', 'users.csv', '--kind', 'User', '--key', 'id', ...flags])
+    expect([code, out]).toEqual([1, '2 written, 2 skipped.\n'])
+    expect(err.match(/(?<=^skipped: )KEY\(User, \d\)(?=.*email)/gm).sort()).toEqual(['KEY(User, 3)', 'KEY(User, 4)'])
+    expect(await withRole('x')).toEqual([1, 2])
+    // The index `initial` is a function.
+    expect(err.includes('Run: keytree migrate --kinds FILE')).toBe(flags[0] === '--unchecked')
+  },
+)
+
+test('a dry run does not miss an entity that an earlier row would have stored', async () => {
+  const { run, app } = await deployed()
+  await app.put(user(1), { email: 'a' })
+  const team = Key.of('Team', 'red')
+  const other = await workplace([
+    [team, {}],
+    [user(2), { email: 'b', team }],
+  ])
+  const { out } = await other.run(['export'])
+  expect(await run(['import', '-', '--dry-run', ...KINDS], out)).toMatchObject({
+    code: 0,
+    out: '2 would be written.\n',
+  })
+  expect(await app.count()).toBe(1)
+})
+
+test('without --kinds, a query among more than it may scan uses the unique value', async () => {
+  const { run, app } = await deployed()
+  await app.putMany(Array.from({ length: 12_000 }, (_, i) => [user(i + 1), { email: `u${i + 1}` }]))
+  const query = ['query', "SELECT __key__ FROM User WHERE email = 'u11999'"]
+  expect(await run(query)).toEqual({ code: 0, out: 'KEY(User, 11999)\n', err: '' })
+  expect((await run([...query, '--explain'])).out).toContain('email')
+  expect((await run(['query', "SELECT __key__ FROM User WHERE name = 'nobody'"])).code).toBe(2)
+})
+
+test('a prune needs --kinds', async () => {
+  const { run } = await deployed()
+  expect(await run(['migrate', '--prune'])).toMatchObject({ code: 2, err: expect.stringContaining('needs --kinds') })
 })

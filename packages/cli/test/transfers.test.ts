@@ -4,6 +4,7 @@ import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
 import { Datastore } from '@google-cloud/datastore'
 import { createStore, GeoPoint, Key, kind, Timestamp } from '@keytree/key-core'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { datastoreServer, sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { expect, onTestFinished, test } from 'vitest'
@@ -63,12 +64,23 @@ test('an export that is cut anywhere, or has lost a line, is refused with nothin
   expect(await target.store.namespaces()).toEqual([])
 })
 
+test('an export of a later format is refused', async () => {
+  const { run } = await workplace(ENTRIES)
+  const { out } = await run(['export'])
+  expect(out).toMatch(/^{"keytree":"export","format":2}\n/)
+  expect(await run(['import', '-'], out.replace('"format":2', '"format":3'))).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('Upgrade Keytree'),
+  })
+})
+
 test('an empty source is pointed out, and so is an export that has left something out', async () => {
   const [source, target] = [await workplace(), await workplace()]
   for (const args of [['export'], ['copy', 'sqlite:app.db', 'sqlite:new.db']])
     expect(await source.run(args)).toMatchObject({ code: 1, err: expect.stringMatching(/no entities/) })
   const adapter = await adapterFromUrl(`sqlite:${join(source.cwd, 'app.db')}`)
-  await adapter.write(['{', '2'].map((data, i) => ({ key: Key.of('A', i + 1), data })))
+  const writes = ['{', '2'].map((data, i) => ({ key: Key.of('A', i + 1), data }))
+  await adapter.commit({ catalog: ANY_CATALOG, atomic: false, checks: [], ranges: [], writes, backfills: [] })
   await adapter.close()
   const { out, code } = await source.run(['export'])
   expect([code, await target.run(['import', '-'], out)]).toEqual([
@@ -83,8 +95,8 @@ test('a managed export is checked first, and imported whole or in part', async (
     recursive: true,
   })
   expect(await run(['import', 'dump', '--store', 'sqlite:all.db'])).toEqual({
-    out: '6 written, 1 inexact.\n',
-    err: expect.stringMatching(/^inexact: KEY\(Types, 'extras'\).*that whole is a double/),
+    out: '6 written.\n',
+    err: '',
     code: 0,
   })
   truncateSync(join(cwd, 'dump/namespace_acme/kind_Item/output-0'), 70)
@@ -154,16 +166,15 @@ describeOn('datastore', () => {
     )
     await (await open(storeUrl)).put(...ENTRIES[1])
     const copied = (count) => `${count} written, ${count} verified.\n`
-    const advice = expect.stringMatching(/^The source keeps its own indexes.*keytree migrate --kinds FILE\n$/)
     // The demo also stores its run.
     const own = Number(stored) + 1
     expect(await run(['copy', storeUrl, 'sqlite:all.db', '--verify'])).toEqual(
       SERVER === 'firestore'
         ? { code: 0, out: copied(own), err: expect.stringMatching(/only the default one.*--namespace/) }
-        : { code: 0, out: copied(own + 1), err: advice },
+        : { code: 0, out: copied(own + 1), err: '' },
     )
     const named = ['copy', storeUrl, 'sqlite:named.db', '--verify', '--namespace', '', '--namespace', 'acme']
-    expect(await run(named)).toEqual({ code: 0, out: copied(own + 1), err: advice })
+    expect(await run(named)).toEqual({ code: 0, out: copied(own + 1), err: '' })
   })
 
   test('a source that does not answer a count is copied without a total', async () => {
@@ -225,11 +236,9 @@ describeOn('datastore', () => {
 
       for (const [i, url] of urls.slice(1).entries()) {
         const { code, err } = await run(['copy', urls[i], url, '--verify'])
-        expect([code, err]).toEqual([
-          0,
-          expect.stringMatching(i === 0 ? /^inexact: .*that score is a double\.\n.*migrate.*\n$/ : /^.*migrate.*\n$/),
-        ])
+        expect([code, err]).toEqual([0, expect.stringMatching(/^.*keytree migrate --kinds FILE\n$/)])
         const store = await open(url, { kinds: [User], project: url.startsWith('datastore') ? undefined : project })
+        expect((await store.migrate()).built).toEqual(['User.unique.email', 'User.indexes.tag'])
         expect(await contents(store)).toStrictEqual(await contents(first))
         // The last stop is another project, so there the key's path is what carries over.
         const key = url.startsWith('datastore') ? Key.from({ path: Key.parse(urlsafe).pairs }) : store.parse(urlsafe)
@@ -253,9 +262,9 @@ describeOn('datastore', () => {
     },
   )
 
-  test('between two Datastore projects, whole doubles and index flags are carried too', async () => {
+  test('whole doubles and index flags are carried by a copy, and by an export', async () => {
     const { run } = await workplace()
-    const urls = [1, 2, 3].map(() => sandbox('datastore').storeUrl)
+    const urls = [1, 2, 3, 4].map(() => sandbox('datastore').storeUrl)
     const [, projectId, apiEndpoint] = /\/\/([^?]+).*=(.*)/.exec(urls[0])
     const google = new Datastore({ projectId, apiEndpoint })
     await google.save({
@@ -270,8 +279,8 @@ describeOn('datastore', () => {
       code: 0,
     })
     expect(await run(['copy', urls[0], urls[1], '-n', ''])).toEqual({ out: '1 written.\n', err: '', code: 0 })
-    expect((await run(['export', '--store', urls[1], '-n', ''])).err).toMatch(
-      /^inexact(?=.*score is a double)(?=.*text is unindexed)/,
-    )
+    const { out } = await run(['export', '--store', urls[1], '-n', ''])
+    expect(await run(['import', '-', '--store', urls[3]], out)).toEqual({ out: '1 written.\n', err: '', code: 0 })
+    expect(await run(['diff', urls[0], urls[3], '-n', ''])).toMatchObject({ out: '', code: 0 })
   })
 })

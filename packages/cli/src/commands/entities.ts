@@ -8,8 +8,8 @@ import { type KeyFileFlags, keysIn } from '../key-file.js'
 import { kindsOption } from '../kinds.js'
 import { counted, entryJson, keyLine, print, progressMeter, warn } from '../output.js'
 import { declined, mayDelete } from '../prompt.js'
+import { requireSchemas, type SchemaFlags, uncheckedOption } from '../schemas.js'
 import { command, idsOption, keyIn, type StoreFlags, withStore, withStoreFlags } from '../stores.js'
-import { withWriter } from '../writing.js'
 
 export function entityCommands(program: Command): void {
   withStoreFlags(command(program, 'get <keys...>', 'print values', ['get "KEY(Post, 7)" --store sqlite:app.db']))
@@ -40,12 +40,13 @@ export function entityCommands(program: Command): void {
     .option('--insert', 'fail if there is an entity already')
     .addOption(idsOption())
     .addOption(kindsOption())
-    .action(async (text: string, json: string | undefined, flags: StoreFlags & { insert?: boolean }) => {
+    .addOption(uncheckedOption())
+    .action(async (text: string, json: string | undefined, flags: StoreFlags & SchemaFlags & { insert?: boolean }) => {
       const value = parseValue(json === undefined || json === '-' ? await standardInput() : json)
-      await withWriter(flags, 'create', async ({ store, kinds, change }) => {
+      await withStore(flags, 'create', async (store, kinds, adapter) => {
         const given = keyIn(store, text)
-        const method = flags.insert ? 'insert' : 'put'
-        const key = await change([given], (keeping) => keeping[method](given, decoded(kinds, given, value)))
+        await requireSchemas(adapter, [given.kind], kinds, flags)
+        const key = await store[flags.insert ? 'insert' : 'put'](given, decoded(kinds, given, value))
         await print(flags.json ? JSON.stringify({ key }) : keyLine(key))
       })
     })
@@ -60,12 +61,11 @@ export function entityCommands(program: Command): void {
     .option('-y, --yes', 'do not ask first')
     .addOption(kindsOption())
     .action((texts: string[], flags: StoreFlags & { tree?: boolean; yes?: boolean }) =>
-      withWriter(flags, 'existing', async ({ store, change }) => {
+      withStore(flags, 'existing', async (store) => {
         const keys = [...new KeySet(texts.map((text) => keyIn(store, text)))]
         let deleted = (await store.hasMany(keys)).filter(Boolean).length
-        if (!flags.tree) await change(keys, (keeping) => keeping.deleteMany(keys))
-        else if (flags.yes || (await confirmed(store, keys)))
-          deleted = await change(keysBelow(store, keys), (keeping) => deleteTrees(keeping, keys))
+        if (!flags.tree) await store.deleteMany(keys)
+        else if (flags.yes || (await confirmed(store, keys))) deleted = await deleteTrees(store, keys)
         else return declined()
         await print(flags.json ? JSON.stringify({ deleted }) : `Deleted ${counted(deleted)}.`)
       }),
@@ -120,10 +120,6 @@ async function standardInput(): Promise<string> {
 async function confirmed(store: Store, roots: readonly Key[]): Promise<boolean> {
   const counts = await Promise.all(roots.map((ancestor) => store.count({ ancestor })))
   return mayDelete(roots.map((root, i) => `${counted(counts[i]!)} in the tree of ${root}`).join(', and '))
-}
-
-async function* keysBelow(store: Store, roots: readonly Key[]): AsyncIterable<Key> {
-  for (const ancestor of roots) yield* store.keys({ ancestor })
 }
 
 async function deleteTrees(store: Store, roots: readonly Key[]): Promise<number> {

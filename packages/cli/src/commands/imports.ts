@@ -12,12 +12,14 @@ import { Unreadable } from '../imports/unreadable.js'
 import { kindsOption } from '../kinds.js'
 import { progressMeter, warn } from '../output.js'
 import { report, summarize } from '../reports.js'
+import { requireSchemas, type SchemaFlags, uncheckedOption } from '../schemas.js'
 import { rereadable } from '../spool.js'
 import {
   command,
   idsOption,
   listedKinds,
   openAdapter,
+  openIfThere,
   repeatable,
   type StoreFlags,
   wholeNumber,
@@ -25,7 +27,7 @@ import {
 } from '../stores.js'
 import { withTypes } from '../tables/cells.js'
 
-interface Flags extends ImportFlags, Pick<StoreFlags, 'store' | 'ids' | 'json' | 'kinds'> {
+interface Flags extends ImportFlags, SchemaFlags, Pick<StoreFlags, 'store' | 'ids' | 'json' | 'kinds'> {
   readonly overwrite?: boolean
   readonly restart?: boolean
   readonly dryRun?: boolean
@@ -45,6 +47,7 @@ export function importCommands(program: Command): void {
     .option('--dry-run', 'check it, tell what would be chosen and written, and change nothing')
     .option('--restart', 'start again instead of resuming')
     .addOption(kindsOption())
+    .addOption(uncheckedOption())
     .optionsGroup('Options for a table in CSV, TSV, JSON or JSON Lines:')
     .option('--key <column>', 'take ids or names from this column; by default ids are allocated')
     .option('--types <column:type,…>', 'string, number, decimal-comma, boolean, date, dmy, mdy or json', withTypes)
@@ -62,13 +65,20 @@ async function importAll(input: string, flags: Flags): Promise<void> {
   const path = await rereadable(input)
   const source = await openSource(path, flags)
   if (source.contents) reportUnmatched(source.contents, flags)
-  if (flags.dryRun) {
-    if (kinds.length > 0) warn('A dry run does not apply --kinds, so the import may skip or change more than it shows.')
-    return summarize(await rehearse(source, flags.store, flags.overwrite), flags)
-  }
+  if (flags.dryRun) return importDry(source, kinds, flags)
   await using adapter = await openAdapter(flags.store, 'create')
+  await requireSchemas(adapter, source.kinds, kinds, flags)
   const checkpoint = path === input && !source.allocates ? checkpointOf(path, source, flags) : undefined
   await summarize(await write(source, adapter, kinds, checkpoint, flags), flags)
+}
+
+async function importDry(source: Source, kinds: readonly AnyKind[], flags: Flags): Promise<void> {
+  await using existing = flags.store ? await openIfThere(flags.store) : undefined
+  if (flags.store && !existing) warn('The store does not exist yet, and would be made.')
+  if (existing) await requireSchemas(existing, source.kinds, kinds, flags)
+  if (existing || kinds.length > 0)
+    warn('A dry run applies no schema, upgrade or constraint, so the import may skip or change more than it shows.')
+  await summarize(await rehearse(source, existing, flags.overwrite), flags)
 }
 
 /** Only a run that would give the same entities again may go on from this one. */

@@ -1,9 +1,11 @@
-import type { Migration } from '@keytree/key-core'
+import { type Adapter, KeytreeError, type Migration } from '@keytree/key-core'
+import { BOOKKEEPING } from '@keytree/key-core/adapter'
 import type { Command } from 'commander'
+import { badInput } from '../exit.js'
 import { kindsOption } from '../kinds.js'
 import { counted, keyLine, print, progressMeter, several, warn } from '../output.js'
 import { notDone } from '../reports.js'
-import { command, repeatable, type StoreFlags, withProjectFlags, withStore } from '../stores.js'
+import { command, repeatable, type StoreFlags, touch, withProjectFlags, withStore } from '../stores.js'
 
 interface Flags extends Omit<StoreFlags, 'namespace'> {
   readonly namespace?: readonly string[]
@@ -18,10 +20,11 @@ const MAX_VIOLATIONS = 10_000
 export function maintenanceCommands(program: Command): void {
   const maintenance = (name: string, description: string, examples: readonly string[]) =>
     withProjectFlags(command(program, name, description, examples))
-      .addOption(kindsOption().makeOptionMandatory())
+      .addOption(kindsOption())
       .option('-n, --namespace <name>', "only this one, where '' is the default one; it may be repeated", repeatable)
 
-  maintenance('migrate', 'bring what is stored into line with your kinds; run it again to resume', [
+  maintenance('migrate', 'upgrade the stored format, and build what your kinds declare; run it again to resume', [
+    'migrate',
     'migrate --kinds dist/kinds.js',
     'migrate --kinds dist/kinds.js --verify --prune --dry-run',
   ])
@@ -30,7 +33,7 @@ export function maintenanceCommands(program: Command): void {
     .option('--prune', 'drop the entries of what the kinds no longer declare')
     .action(migrate)
 
-  maintenance('sweep', 'delete the entities that have expired', ['sweep --kinds dist/kinds.js']).action(
+  maintenance('sweep', 'delete the entities that have expired', ['sweep']).action(
     ({ namespace: namespaces, ...flags }: Flags) =>
       withStore(flags, 'existing', async (store) => {
         const deleted = await store.sweep({ namespaces })
@@ -40,8 +43,13 @@ export function maintenanceCommands(program: Command): void {
 }
 
 function migrate({ namespace: namespaces, dryRun, verify, prune, ...flags }: Flags): Promise<void> {
-  return withStore(flags, 'existing', async (store) => {
+  if (prune && flags.kinds === undefined) throw badInput('--prune needs --kinds, which tells it what to keep.')
+  return withStore(flags, 'existing', async (store, kinds, adapter) => {
+    let formatUpgraded = !dryRun && (await hasEarlierFormat(adapter))
+    if (formatUpgraded)
+      warn('Upgrading the format of the store. On Redis and MongoDB that may start with a wait of a minute.')
     const progress = progressMeter()
+    let steps = 0
     let shown = 0
     // Each is printed as it is found, so that an interrupted run has told of it.
     async function showViolations({ violations }: Migration): Promise<void> {
@@ -59,26 +67,45 @@ function migrate({ namespace: namespaces, dryRun, verify, prune, ...flags }: Fla
       prune,
       async onProgress(totals) {
         await showViolations(totals)
-        progress(dryRun ? 'Checking' : 'Migrating', totals.entities)
+        formatUpgraded ||= totals.kind === BOOKKEEPING
+        if (totals.kind === BOOKKEEPING) progress('Upgrading, step', ++steps)
+        else progress(dryRun ? 'Checking' : 'Migrating', totals.entities)
       },
     })
     if (process.stderr.isTTY) process.stderr.write('\r\x1b[K')
-    if (flags.json) await print(JSON.stringify({ ...result, violations: shown }))
-    else for (const line of summary(result, dryRun === true)) await print(line)
+    if (flags.json) await print(JSON.stringify({ ...result, violations: shown, formatUpgraded }))
+    else for (const line of summary(result, formatUpgraded, dryRun === true)) await print(line)
     if (dryRun) warn('Nothing was changed.')
+    if (formatUpgraded && kinds.length === 0)
+      warn('If your kinds declare more than indexes that list properties, run: keytree migrate --kinds FILE')
     if (shown === 0) return
     const found = `${shown === MAX_VIOLATIONS ? 'at least ' : ''}${several(shown, 'violation')}`
     notDone(`Found ${found}. Mend those entities, and migrate again.`)
   })
 }
 
-function summary({ built, pruned, entities, upgraded }: Migration, isDryRun: boolean): string[] {
-  if (built.length + pruned.length + entities === 0) return ['There is nothing to do.']
+async function hasEarlierFormat(adapter: Adapter): Promise<boolean> {
+  try {
+    await touch(adapter)
+    return false
+  } catch (error) {
+    // A migration may mend other refusals too, and fails by itself if it cannot.
+    return error instanceof KeytreeError && error.code === 'UNSUPPORTED' && /earlier release/.test(error.message)
+  }
+}
+
+function summary(
+  { built, pruned, entities, upgraded }: Migration,
+  formatUpgraded: boolean,
+  isDryRun: boolean,
+): string[] {
+  if (!formatUpgraded && built.length + pruned.length + entities === 0) return ['There is nothing to do.']
   const [build, prune, upgrade] = isDryRun
     ? ['Would build', 'Would prune', 'would upgrade']
     : ['Built', 'Pruned', 'upgraded']
   const read = `Read ${counted(entities)} ${entities === 1 ? 'entity' : 'entities'}, and ${upgrade} ${counted(upgraded)}.`
   return [
+    ...(formatUpgraded ? ['Upgraded the format of the store.'] : []),
     ...built.map((label) => `${build} ${label}`),
     ...pruned.map((label) => `${prune} ${label}`),
     ...(built.length + entities > 0 ? [read] : []),

@@ -1,6 +1,15 @@
 import { type Adapter, createStore, KeytreeError, memoryAdapter } from '@keytree/key-core'
 import { BOOKKEEPING } from '@keytree/key-core/adapter'
-import { copy, type Difference, diff, dump, type Entity, type Problem, type Progress } from '@keytree/key-core/copy'
+import {
+  copy,
+  type Difference,
+  diff,
+  dump,
+  type Entity,
+  kindsWithSchemas,
+  type Problem,
+  type Progress,
+} from '@keytree/key-core/copy'
 import type { Command } from 'commander'
 import { shownUrl } from '../adapters.js'
 import { announceResume, checkpointFor, handled } from '../checkpoint.js'
@@ -8,10 +17,11 @@ import { EXIT } from '../exit.js'
 import { exportLines } from '../export-file.js'
 import { counted, keyLine, print, progressMeter, several, warn } from '../output.js'
 import { declined, mayDelete } from '../prompt.js'
-import { MIGRATE, notDone, report, summarize } from '../reports.js'
+import { notDone, report, summarize } from '../reports.js'
+import { type SchemaFlags, schemaRefusal, uncheckedOption } from '../schemas.js'
 import { command, openAdapter, openIfThere, repeatable, withStoreUrl } from '../stores.js'
 
-interface Flags {
+interface Flags extends SchemaFlags {
   readonly store?: string
   readonly json?: boolean
   readonly namespace?: readonly string[]
@@ -48,6 +58,7 @@ export function transferCommands(program: Command): void {
     .option(...NAMESPACE)
     .option('--verify', 'compare the two afterwards')
     .option('--restart', 'start again instead of resuming')
+    .addOption(uncheckedOption())
     .action((from: string, to: string, flags: Flags) => (flags.dryRun ? rehearse : copyAll)(from, to, flags))
 
   command(program, 'diff <from> <to>', 'list what the second store is missing, has extra, or has different', [
@@ -64,7 +75,6 @@ async function exportAll({ store, namespace }: Flags): Promise<void> {
   let skipped = 0
   const onProblem = (problem: Problem) => {
     report(problem)
-    if (problem.type !== 'skipped') return
     skipped++
     // At once, since a closed pipe may end the command before its last line.
     process.exitCode = EXIT.refused
@@ -77,7 +87,7 @@ async function exportAll({ store, namespace }: Flags): Promise<void> {
   }
   for await (const line of exportLines(dump(adapter, { onProblem, namespaces }), () => skipped, onEntity))
     await print(line)
-  const beside = own > 0 ? `, and ${several(own, 'line')} of the store's own, for ids and indexes` : ''
+  const beside = own > 0 ? `, and ${several(own, 'line')} of the store's own, for ids` : ''
   warn(`Exported ${several(count, 'entity', 'entities')}${beside}.`)
   if (skipped > 0) warn(`Left out ${counted(skipped)}.`)
   else if (count + own === 0) notDone(EMPTY)
@@ -88,6 +98,7 @@ async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<vo
   await using from = await openAdapter(fromUrl, 'existing')
   await using to = await openAdapter(toUrl, 'create')
   const namespaces = await (sync ? namespacesToCompare(from, to, flags) : namespacesToRead(from, flags.namespace))
+  await refuseSchemas(from, to, namespaces, flags)
   // A copy of other namespaces has not been through all that comes before its cursor.
   const checkpoint = checkpointFor('copy', [fromUrl, toUrl], overwrite === true, namespaces?.toSorted())
   const resume = flags.restart || sync ? undefined : checkpoint.read()
@@ -110,9 +121,6 @@ async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<vo
   if (!counts) return declined()
   checkpoint.remove()
   await summarize(counts, flags)
-  // Such a source has neither entries nor a record of the indexes that list properties.
-  if (from.manifest.nativeIndexes && !to.manifest.nativeIndexes && counts.written > 0 && !counts.needsMigration)
-    warn(`The source keeps its own indexes, so those that your kinds declare are not built in the target. ${MIGRATE}`)
   if ((total ?? handled(counts)) === 0) notDone(EMPTY)
 }
 
@@ -146,6 +154,7 @@ async function rehearse(fromUrl: string, toUrl: string, flags: Flags): Promise<v
   if (!existing) warn('The target does not exist yet, and would be made.')
   const to = existing ?? memoryAdapter()
   const namespaces = await namespacesToCompare(from, to, flags)
+  await refuseSchemas(from, to, namespaces, flags)
   if (!sync && (await isEmpty(from, namespaces))) return notDone(EMPTY)
   const actions: Record<Difference['type'], keyof typeof counts | undefined> = {
     missing: 'write',
@@ -161,6 +170,15 @@ async function rehearse(fromUrl: string, toUrl: string, flags: Flags): Promise<v
   }
   const [written, overwritten, deleted] = Object.values(counts).map(counted)
   warn(`This would write ${written}, overwrite ${overwritten} and delete ${deleted}. Nothing was changed.`)
+}
+
+/** A copy takes no kinds, since it stores each value as it is. */
+async function refuseSchemas(from: Adapter, to: Adapter, namespaces: Namespaces, { unchecked }: Flags): Promise<void> {
+  const written: string[] = []
+  for (const kind of unchecked ? [] : await kindsWithSchemas(to)) {
+    if (!(await isEmpty(from, namespaces, kind))) written.push(kind)
+  }
+  if (written.length > 0) throw schemaRefusal(written, 'Use keytree export and keytree import --kinds')
 }
 
 /** `undefined` stands for all that the source lists. */
@@ -195,10 +213,10 @@ async function listsNamespaces(adapter: Adapter): Promise<boolean> {
   }
 }
 
-async function isEmpty(adapter: Adapter, namespaces: Namespaces): Promise<boolean> {
+async function isEmpty(adapter: Adapter, namespaces: Namespaces, kind?: string): Promise<boolean> {
   const store = createStore(adapter)
   for (const namespace of namespaces ?? (await store.namespaces())) {
-    for await (const _ of store.keys({ namespace, limit: 1 })) return false
+    for await (const _ of store.keys({ namespace, kind, limit: 1 })) return false
   }
   return true
 }

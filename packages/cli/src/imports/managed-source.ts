@@ -2,6 +2,7 @@ import { KeytreeError } from '@keytree/key-core'
 import { load } from '../adapters.js'
 import { badInput } from '../exit.js'
 import { progressMeter, warn } from '../output.js'
+import { selectedKinds } from './selection.js'
 import type { ImportFlags, Source } from './source.js'
 
 /** A managed export of Datastore. Its reader comes with that adapter, and is loaded on demand. */
@@ -18,5 +19,11 @@ export async function managedSource(path: string, { kind, namespace }: ImportFla
   if (!countsVerified) {
     warn('There is no .overall_export_metadata file, so a shard that is cut between two entities would not be noticed.')
   }
-  return { count, contents, fingerprint, entities: (_, onProblem) => entities({ onProblem }) }
+  return {
+    count,
+    contents,
+    kinds: selectedKinds(contents),
+    fingerprint,
+    entities: (_, onProblem) => entities({ onProblem }),
+  }
 }

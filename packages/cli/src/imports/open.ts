@@ -5,7 +5,7 @@ import { entitiesIn } from '../export-file.js'
 import { counted } from '../output.js'
 import { notDone } from '../reports.js'
 import { managedSource } from './managed-source.js'
-import { Census, isSelected } from './selection.js'
+import { Census, isSelected, selectedKinds } from './selection.js'
 import type { ImportFlags, Source } from './source.js'
 
 const EXPORT_START = /^[^{]{0,20}\{[^{\n]*"keytree"\s*:\s*"export"/
@@ -50,7 +50,7 @@ async function exportSource(file: string, flags: ImportFlags): Promise<Source> {
   const contents = new Census(flags)
   let count = 0
   for await (const { key } of entitiesIn(file, onSkipped)) if (contents.note(key)) count++
-  return { count, contents, entities }
+  return { count, contents, kinds: selectedKinds(contents), entities }
 }
 
 /** The start of what a gzip file holds, from its own start. It is empty for any other file. */

@@ -1,20 +1,19 @@
+import { randomUUID } from 'node:crypto'
 import { type Adapter, createStore, type Key, memoryAdapter } from '@keytree/key-core'
+import { ANY_CATALOG, BOOKKEEPING, type Row } from '@keytree/key-core/adapter'
 import { load, type Progress } from '@keytree/key-core/copy'
 import { handled } from '../checkpoint.js'
-import { progressMeter, warn } from '../output.js'
+import { progressMeter } from '../output.js'
 import { report } from '../reports.js'
-import { openIfThere } from '../stores.js'
 import type { Source } from './source.js'
 import { Unreadable } from './unreadable.js'
 
-/** The counts that an import into the store at `url` would have. It changes nothing, and makes no store. */
+/** The counts that an import would have, if no rule refused an entity. It changes nothing. */
 export async function rehearse(
   source: Source,
-  url: string | undefined,
+  existing: Adapter | undefined,
   overwrite: boolean | undefined,
 ): Promise<Progress> {
-  await using existing = url ? await openIfThere(url) : undefined
-  if (url && !existing) warn('The store does not exist yet, and would be made.')
   const target = discarding(existing ?? memoryAdapter(), source.allocates === true)
   // Any new ids are taken from a store that is thrown away.
   const scratch = createStore(memoryAdapter())
@@ -28,18 +27,27 @@ export async function rehearse(
   return unreadable.addedTo(await load(entities, target, { overwrite, onProgress, onProblem: report }))
 }
 
-/** It reads as the adapter does, and drops every write. Where the keys are new, the target has none of them. */
-function discarding({ ids: _, shortcuts: __, ...adapter }: Adapter, hasNewKeys: boolean): Adapter {
-  const exists = async (keys: readonly Key[]) =>
-    hasNewKeys || keys.length === 0 ? keys.map(() => false) : adapter.exists(keys)
+/**
+ * It reads entities as the adapter does, and drops their writes. Where the keys are new, the target has none of them.
+ * The store's own entities are kept in memory instead, and start empty. So no constraint applies, which would miss
+ * the entities that were dropped.
+ */
+function discarding(adapter: Adapter, hasNewKeys: boolean): Adapter {
+  const own = new Map<string, Row>()
+  const isOwn = (key: Key) => key.kind === BOOKKEEPING
+  async function get(keys: readonly Key[]): Promise<(Row | undefined)[]> {
+    const rows = hasNewKeys || keys.every(isOwn) ? [] : await adapter.get(keys, { catalog: ANY_CATALOG })
+    return keys.map((key, i) => (isOwn(key) ? own.get(String(key)) : rows[i]))
+  }
   return {
     ...adapter,
-    exists,
-    read: async (keys) => (hasNewKeys ? keys.map(() => undefined) : adapter.read(keys)),
-    async write() {},
-    // A load learns from a failed insert that it must compare.
-    async commit(checks) {
-      return !(await exists(checks.filter(({ expected }) => expected === false).map(({ key }) => key))).includes(true)
+    get,
+    exists: async (keys) => (await get(keys)).map(Boolean),
+    async commit({ writes }) {
+      for (const { key, data } of writes) if (isOwn(key)) own.set(String(key), { data, version: randomUUID() })
+      return 'ok'
     },
+    async fence() {},
+    datastore: adapter.datastore && { ...adapter.datastore, async reserveIds() {} },
   }
 }

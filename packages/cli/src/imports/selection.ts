@@ -34,6 +34,10 @@ export class Census implements Contents {
   }
 }
 
+export function selectedKinds({ kinds }: Contents): string[] {
+  return [...kinds.keys()].filter((name) => kinds.get(name))
+}
+
 /** Names each --kind and --namespace that has selected nothing. */
 export function reportUnmatched({ kinds, namespaces }: Contents, { kind, namespace }: ImportFlags): void {
   const isEmpty = ![...kinds.values()].some(Boolean)

@@ -26,6 +26,8 @@ export interface Source {
   readonly count: number
   /** Set if --kind and --namespace select among its entities, and do not place them. */
   readonly contents?: Contents | undefined
+  /** The kinds of those entities. */
+  readonly kinds: readonly string[]
   /** Set if it has files of its own, whose change the path's size and time would not show. */
   readonly fingerprint?: string
   /** Set if the entities get new ids on each run. */

@@ -7,7 +7,7 @@ import { Column } from '../tables/columns.js'
 import { cellOf, openTable, type Row, type Table } from '../tables/table.js'
 import { openText } from '../tables/text.js'
 import { type Plan, planFor } from './plan.js'
-import { Census, isSelected } from './selection.js'
+import { Census, isSelected, selectedKinds } from './selection.js'
 import type { ImportFlags, Source } from './source.js'
 import { triedOut } from './storable.js'
 
@@ -22,7 +22,7 @@ export async function tableSource(file: string, flags: ImportFlags): Promise<Sou
   const plan = await planFor(table, flags)
   const { draft, keyColumn, keys } = plan
   const columns = new Map<string, Column>()
-  const contents = !draft && (flags.kind ?? flags.namespace) ? new Census(flags) : undefined
+  const contents = draft ? undefined : new Census(flags)
   const count = await check(table, plan, columns, contents, flags)
   if (count > 0 && !plan.entries) announce(plan, columns, flags)
 
@@ -41,7 +41,8 @@ export async function tableSource(file: string, flags: ImportFlags): Promise<Sou
         if (draft || isSelected(key, flags)) yield { key, value: rowValue(rows[i]!) }
     }
   }
-  return { count, contents, allocates: !keys, entities }
+  const kinds = contents ? selectedKinds(contents) : [draft!.kind]
+  return { count, contents, kinds, allocates: !keys, entities }
 }
 
 /** Reports every bad row, and then throws if there was one. Gives the number of rows to import. */
