@@ -25,14 +25,17 @@ export async function commitRequests(services: Services, requests: readonly Requ
     await retrying(() => round.run(), contendedError, DETACHED)
   } catch (error) {
     const open = round.open
-    if (open.length > 1 && isWorthIsolating(error, started)) round.postponed.unshift(...halves(open))
+    if (open.length > 1 && isWorthIsolating(error, started)) round.halves.push(...halves(open))
     else for (const request of open) request.fail(restated(error, request.unapplied[0]!.key))
   }
-  if (round.postponed.length === 0) return
-  // One may refer to what an earlier one writes.
-  if (services.backend.catalog.references.length === 0)
-    await Promise.all(round.postponed.map((some) => commitRequests(services, some)))
-  else for (const some of round.postponed) await commitRequests(services, some)
+  if (round.halves.length + round.refused.length === 0) return
+  // The refused go last, or one would take the unique value of the earlier write that it lost to.
+  for (const groups of [round.halves, round.refused]) {
+    // One may refer to what an earlier one writes.
+    if (services.backend.catalog.references.length === 0)
+      await Promise.all(groups.map((some) => commitRequests(services, some)))
+    else for (const some of groups) await commitRequests(services, some)
+  }
 }
 
 /** Whether conditions hold now. It writes nothing. */
@@ -53,7 +56,8 @@ export async function conditionsHold(
 /** The tries at one commit, and what they have shown. */
 class Round {
   /** Groups of requests that have been taken out, to be committed afterwards. */
-  readonly postponed: Request[][] = []
+  readonly halves: Request[][] = []
+  readonly refused: Request[][] = []
   readonly #services: Services
   #requests: readonly Request[]
   /** The identities of the keys whose claims the backend has refused. */
@@ -150,7 +154,11 @@ class Round {
   /** A write may break a rule only because of another in the draft, which may yet fail. So each is judged again alone. */
   async #refuse({ requests, writesOf, catalog }: CommitDraft): Promise<void> {
     const refusals = requests.map((request) => writesOf.get(request)!.find(({ refusal }) => refusal)?.refusal)
-    if (requests.length > 1) return this.#postpone(requests.filter((_, i) => refusals[i]).map((request) => [request]))
+    if (requests.length > 1)
+      return this.#postpone(
+        this.refused,
+        requests.filter((_, i) => refusals[i]).map((request) => [request]),
+      )
     // No commit has shown that the catalog is current, and the rule may have been pruned.
     const { backend } = this.#services
     await backend.reloadCatalog(DETACHED)
@@ -177,7 +185,7 @@ class Round {
     )
     if (isExplained) return true
     if (open.length > 1) {
-      this.#postpone(halves(open))
+      this.#postpone(this.halves, halves(open))
       return true
     }
 
@@ -190,10 +198,10 @@ class Round {
     return request.outcome !== undefined
   }
 
-  #postpone(groups: readonly Request[][]): void {
+  #postpone(list: Request[][], groups: readonly Request[][]): void {
     const leaving = new Set(groups.flat())
     this.#requests = this.#requests.filter((request) => !leaving.has(request))
-    this.postponed.push(...groups)
+    list.push(...groups)
   }
 }
 
