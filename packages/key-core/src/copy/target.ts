@@ -17,6 +17,7 @@ import { ValueChecker } from '../values/check.js'
 import { sameValue } from '../values/equality.js'
 import { type Read, rewrite } from '../writes/rewrite.js'
 import type { Services } from '../writes/services.js'
+import { targetsFirst } from './order.js'
 import type { Entity, Tally } from './progress.js'
 import { detailsOf, isPool, reservations } from './source.js'
 
@@ -114,7 +115,7 @@ export class Target {
       const waiting = this.#waiting
       this.#waiting = []
       this.#waitingBytes = 0
-      await this.#commit(lastOfEach(waiting).reverse(), waiting.length < before)
+      await this.#commit(targetsFirst(this.#services, lastOfEach(waiting).reverse()), waiting.length < before)
       before = waiting.length
     }
   }
