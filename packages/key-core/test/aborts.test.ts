@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { createStore, kind, memoryAdapter } from '../src/index.js'
+import { committing } from './wrappers.js'
 
 const Plain = kind('Plain', { id: 'integer' })
 const Indexed = kind('Indexed', { id: 'integer', unique: { email: ['email'] } })
@@ -16,27 +17,25 @@ const WRITES = {
 function cuttable() {
   const inner = memoryAdapter()
   const line = { isCut: false }
-  const losing =
-    (name) =>
-    async (...input) => {
-      const answer = await inner[name](...input)
-      if (line.isCut) throw new Error('cut')
-      return answer
-    }
-  return [{ ...inner, write: losing('write'), commit: losing('commit') }, line]
+  async function commit(request) {
+    const answer = await inner.commit(request)
+    if (line.isCut) throw new Error('cut')
+    return answer
+  }
+  return [committing(inner, commit), line]
 }
 
 describe.each([
   ['with no declarations', Plain, 1],
   ['with a unique value', Indexed, 1],
-  ['after a run of new entities', Indexed, 10],
+  ['as the first write to a store', Indexed, 0],
 ])('%s', (_, Kind, earlier) => {
   test.each(Object.keys(WRITES))(
     '%s has written nothing if it ends in ABORTED, whenever the signal fires',
     async (name) => {
       const outcomes = new Set()
       for (const isCut of [false, true]) {
-        for (let ticks = 0; ticks < 90; ticks++) {
+        for (let ticks = 0; ticks < (earlier ? 90 : 200); ticks++) {
           const [adapter, line] = cuttable()
           const store = createStore(adapter, { kinds: [Indexed] })
           for (let id = 1; id <= earlier; id++) await store.put(Kind.key(id), { email: id })

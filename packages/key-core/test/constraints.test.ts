@@ -21,7 +21,7 @@ test('a chain of references too long for one transaction is deleted with its tre
   expect([await store.deleteTree(ROOT), await store.find(Node, 'n').count()]).toEqual([901, 0])
 })
 
-test('a rebuild protects a target that another application has put back', async () => {
+test('a store without kinds protects a target, and may not write a reference that it cannot work out', async () => {
   const adapter = memoryAdapter()
   const [store, other] = [open(adapter), createStore(adapter)]
   const entries = [
@@ -29,19 +29,19 @@ test('a rebuild protects a target that another application has put back', async 
     [Key.of('Root', 1, 'Node', 1), { to: ROOT, tuples: 1500 }],
   ]
   await store.putMany(entries)
+  await expect(other.delete(ROOT)).rejects.toThrow(refusal('BROKEN_REFERENCE'))
   await other.delete(entries[1][0])
   await store.delete(ROOT)
-  await other.putMany(entries)
-  await store.rebuild(Node)
-  await expect(store.delete(ROOT)).rejects.toThrow(refusal('BROKEN_REFERENCE'))
+  await expect(other.putMany(entries)).rejects.toThrow(refusal('UNSUPPORTED', /Node\.references\.to/))
+  expect([await store.count(), await store.find(Node, 'n').count()]).toEqual([0, 0])
 })
 
 test('each of the merged calls of one tick is told of its own write', async () => {
   const adapter = memoryAdapter()
   const refused = ({ key }) => key.namespace === 'b' && key.kind === 'A'
-  const commit = async (checks, writes) => {
-    if (writes.some(refused)) throw new KeytreeError('UNAVAILABLE', 'Refused.')
-    return adapter.commit(checks, writes)
+  const commit = async (request) => {
+    if (request.writes.some(refused)) throw new KeytreeError('UNAVAILABLE', 'Refused.')
+    return adapter.commit(request)
   }
   const store = createStore({ ...adapter, commit })
   const outcomes = await Promise.allSettled(['a', 'b'].map((name) => store.namespace(name).put(Key.of('A'), 0)))

@@ -5,6 +5,7 @@ import { copy, diff, dump, load } from '../src/copy.js'
 import { createStore, Key, KeytreeError, kind, memoryAdapter } from '../src/index.js'
 import { sameValue } from '../src/values/equality.js'
 import { refusal, value } from './arbitraries.js'
+import { committing, storeRaw } from './wrappers.js'
 
 async function holding(entries) {
   const adapter = memoryAdapter()
@@ -21,7 +22,7 @@ test('what cannot be read or held is reported, and the rest is copied', async ()
     [long, 1],
     [Key.of('A', 3), 'x'.repeat(6000)],
   ])
-  await source.write([{ key: corrupt, data: '{' }])
+  await storeRaw(source, [[corrupt, '{']])
   const target = memoryAdapter()
   const small = { ...target, manifest: { ...target.manifest, maxKeyBytes: 2048, maxValueBytes: 5000 } }
   const problems = []
@@ -47,7 +48,7 @@ test('a batch of new entities that is too much for one commit is written and cop
   function small() {
     const adapter = memoryAdapter()
     const tooMany = () => Promise.reject(new KeytreeError('LIMIT_EXCEEDED', 'Too many.'))
-    return { ...adapter, commit: (checks, writes) => (writes.length > 2 ? tooMany() : adapter.commit(checks, writes)) }
+    return { ...adapter, commit: (request) => (request.writes.length > 2 ? tooMany() : adapter.commit(request)) }
   }
   const source = small()
   await createStore(source).putMany([1, 2, 3].map((value) => [Key.of('A'), value]))
@@ -79,11 +80,11 @@ test('a write to the source during the copy fails its verification, and its ids 
 
 test('a value that arrives in the target during the copy is kept', async () => {
   const [source, target] = [await holding(many(2, '')), memoryAdapter()]
-  const commit = (checks, writes) =>
+  const commit = (request) =>
     createStore(target)
       .put(Key.of('A', 1), 'theirs')
-      .then(() => target.commit(checks, writes))
-  expect(await copy(source, { ...target, commit })).toMatchObject({ written: 1, different: 1 })
+      .then(() => target.commit(request))
+  expect(await copy(source, committing(target, commit))).toMatchObject({ written: 1, different: 1 })
 })
 
 test('two values are the same only if they are stored the same', () => {
@@ -115,15 +116,6 @@ test('a load keeps a value that the target has, after a long run of new entities
   const target = await holding([[Key.of('A', 8000), 'theirs']])
   expect(await load(entitiesOf(many(9000, '')), target)).toMatchObject({ written: 8999, different: 1 })
   expect(await createStore(target).get(Key.of('A', 8000))).toBe('theirs')
-})
-
-test("a load marks a kind's declarations as not built, after a long run of new entities too", async () => {
-  const User = kind('User', { id: 'integer', unique: { email: (user) => user.email } })
-  const target = memoryAdapter()
-  const open = () => createStore(target, { kinds: [User], onWarning() {} })
-  await open().migrate()
-  await load(entitiesOf([...many(5000, ''), [Key.of('User', 1), { email: 'a' }]]), target)
-  expect((await open().findUnique(User, 'email', 'a'))?.key).toEqual(Key.of('User', 1))
 })
 
 test('an interrupted load goes on from its last progress, with the same entities and target only', async () => {
@@ -211,11 +203,15 @@ test('a sync refuses a source that has only bookkeeping, and options that would 
 test('what one side cannot read or hold is a difference, and is not deleted for that', async () => {
   const long = (name) => Key.of(name, 'x'.repeat(1500), 'B', 'x'.repeat(1500))
   function narrow(adapter) {
-    const exists = (keys) => (keys.some((key) => key.parent) ? Promise.reject(new Error('long')) : adapter.exists(keys))
+    const exists = (keys, options) =>
+      keys.some((key) => key.parent) ? Promise.reject(new Error('long')) : adapter.exists(keys, options)
     return { ...adapter, exists, manifest: { ...adapter.manifest, maxKeyBytes: 2048 } }
   }
   const [wide, other] = [await holding([[long('L'), 1]]), await holding(many(1, ''))]
-  await wide.write([1, 2].map((id) => ({ key: Key.of('A', id), data: '{' })))
+  await storeRaw(
+    wide,
+    [1, 2].map((id) => [Key.of('A', id), '{']),
+  )
   expect(await listed(diff(wide, narrow(other)))).toEqual([
     'different KEY(A, 1)',
     'missing KEY(A, 2)',
@@ -249,7 +245,7 @@ test('a load that is resumed while an entity waits for its reference counts each
 
 test('a copy that is resumed after a page that ends in a skipped entity counts each entity once', async () => {
   const [source, target] = [await holding(many(200, '')), memoryAdapter()]
-  await source.write([{ key: Key.of('A', 201), data: '{' }])
+  await storeRaw(source, [[Key.of('A', 201), '{']])
   const resume = await stopped((onProgress) => copy(source, target, { onProgress }), 200)
   const { written, unchanged, skipped } = await copy(source, target, { resume })
   expect([written + unchanged, skipped]).toEqual([200, 1])
@@ -268,23 +264,15 @@ test('a diff reads only a bounded number of entities ahead of those that it has 
   const [ours, theirs] = [await holding(many(count, 'a')), await holding(many(count, 'b'))]
   let [read, given, mostHeld] = [0, 0, 0]
   function counting(adapter, method) {
-    async function scan(range, limit) {
-      const rows = await adapter[method](range, limit)
-      read += rows.length
+    async function scan(range, options) {
+      const answer = await adapter[method](range, options)
+      read += (answer.rows ?? answer).length
       mostHeld = Math.max(mostHeld, read - given)
-      return rows
+      return answer
     }
-    return { ...adapter, shortcuts: undefined, [method]: scan }
+    return { ...adapter, [method]: scan }
   }
   for await (const _ of diff(counting(ours, 'scan'), counting(theirs, 'scanKeys'))) given++
   expect([read, given]).toEqual([2 * count, 2 * count])
   expect(mostHeld).toBeLessThanOrEqual(2 * 4096)
-})
-
-test('a detail that many properties lose is told once', async () => {
-  const extras = ['that x is a double', ...['a', 'b', 'c', 'd'].map((name) => `that ${name} is unindexed`)]
-  const origin = { backend: 'Other', dataFor() {}, extras: () => extras }
-  const problems = []
-  await load([{ key: Key.of('A', 1), value: 1, origin }], memoryAdapter(), { onProblem: (each) => problems.push(each) })
-  expect(problems[0].message).toMatch(/: that x is a double; that each of a, b, c, d is unindexed\.$/)
 })

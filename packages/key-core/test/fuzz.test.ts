@@ -51,7 +51,8 @@ const python = (key) =>
 
 /** A store whose one entity holds the text. */
 function storeHolding(data) {
-  return createStore({ ...memoryAdapter(), read: async () => [{ data, version: '1' }] })
+  const get = async (keys) => keys.map((key) => (key.equals(KEY) ? { data, version: '1' } : undefined))
+  return createStore({ ...memoryAdapter(), get })
 }
 
 afterAll(() => {

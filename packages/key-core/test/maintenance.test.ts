@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { copy, diff, dump, load, recordedKinds } from '../src/copy.js'
+import { copy, dump, load } from '../src/copy.js'
 import { createStore, Key, kind, memoryAdapter } from '../src/index.js'
 
 const user = (id) => Key.of('User', id)
@@ -11,7 +11,14 @@ const open = (adapter, ...kinds) => createStore(adapter, { kinds, maxScanned: 1,
 const Plain = kind('User', { id: 'integer' })
 const Tagged = kind('User', { id: 'integer', indexes: { tag: ['tag'] } })
 const Unique = kind('User', { id: 'integer', unique: { email: ['email'] } })
-const tagged = (adapter) => open(adapter, Tagged).count({ kind: 'User', where: { tag: 'a' } })
+const Retagged = kind('User', { id: 'integer', version: 1, indexes: { tag: ['tag'] } })
+
+/** How many users the index lists. A scan would find them whatever became of their entries. */
+async function tagged(adapter) {
+  const [store, range] = [open(adapter), { kind: 'User', where: { tag: 'a' } }]
+  expect(await store.explain(range)).toMatchObject({ plan: 'index' })
+  return store.count(range)
+}
 
 async function holding(entries, ...kinds) {
   const adapter = memoryAdapter()
@@ -40,15 +47,17 @@ test('an interrupted migration starts again if its entries have been pruned sinc
   const adapter = await holding(users(1000))
   await expect(open(adapter, Tagged).migrate({ onProgress: interrupt })).rejects.toThrow('interrupted')
   await open(adapter, Plain).migrate({ prune: true })
-  await open(adapter, Tagged).migrate()
+  await open(adapter, Retagged).migrate()
   expect(await tagged(adapter)).toBe(1000)
 })
 
-test('a migration does not record as built what was pruned while it ran', async () => {
-  const adapter = await holding(users(200))
+test('a migration does not report as built what was pruned while it ran', async () => {
+  const [adapter, warnings] = [await holding(users(200)), []]
   const onProgress = ({ entities }) => entities < 200 && open(adapter, Plain).migrate({ prune: true })
-  await expect(open(adapter, Tagged).migrate({ onProgress })).rejects.toMatchObject({ code: 'CONFLICT' })
-  await open(adapter, Tagged).migrate()
+  const store = createStore(adapter, { kinds: [Tagged], onWarning: (message) => warnings.push(message) })
+  expect((await store.migrate({ onProgress })).built).toEqual([])
+  expect(warnings).toEqual([expect.stringContaining('User.indexes.tag is not built')])
+  await open(adapter, Retagged).migrate()
   expect(await tagged(adapter)).toBe(200)
 })
 
@@ -101,9 +110,21 @@ test('an entity that cannot be read stops neither the migration of its referrers
   const Token = kind('Token', { id: 'integer', references: { login: (token) => token.login } })
   const logins = [1, 2].map((id) => [Old.key(id), { until: new Date(id), bad: id === 1 }])
   const adapter = await holding([...logins, [Key.of('Token', 1), { login: Key.of('Login', 1) }]], Old)
-  const warnings = []
-  const store = createStore(adapter, { kinds: [Login, Token], onWarning: (message) => warnings.push(message) })
+  const store = open(adapter, Login, Token)
   expect((await store.migrate()).violations).toMatchObject([{ key: Key.of('Login', 1) }])
+  expect([await store.sweep(), await store.has(Key.of('Login', 1))]).toEqual([1, true])
+})
+
+test('a sweep warns of an entity that has become unreadable since it was written, and goes on', async () => {
+  const [broken, warnings] = [new Set(), []]
+  const Login = kind('Login', {
+    id: 'integer',
+    expires: 'until',
+    upgrade: (old) => (broken.has(old.id) ? undefined : old),
+  })
+  const store = createStore(memoryAdapter(), { kinds: [Login], onWarning: (message) => warnings.push(message) })
+  await store.putMany([1, 2].map((id) => [Login.key(id), { id, until: new Date(id) }]))
+  broken.add(1)
   expect([await store.sweep(), warnings]).toEqual([1, [expect.stringContaining('KEY(Login, 1) cannot be read')]])
 })
 
@@ -121,18 +142,9 @@ test('a copy tells whether its target needs a migration', async () => {
   const withoutEntries = [[user(9), {}]]
   expect(await needs(await holding(users(2)), memoryAdapter())).toBeUndefined()
   expect(await needs(await holding(withoutEntries, Tagged), memoryAdapter())).toBe(true)
-  expect(await needs(await holding(withoutEntries), await holding(users(2), Tagged))).toBe(true)
-  expect((await load(dump(await holding(users(2), Tagged)), memoryAdapter())).needsMigration).toBe(true)
-})
-
-test('a backend with indexes of its own neither gets nor misses the entries of lists', async () => {
-  const Both = kind('User', { id: 'integer', version: 3, indexes: { tag: ['tag'], email: ({ email }) => [[email]] } })
-  const [listing, inner] = [await holding(users(2), Both), memoryAdapter()]
-  const native = { ...inner, manifest: { ...inner.manifest, nativeIndexes: true } }
-  expect(await copy(listing, native, { verify: true })).toMatchObject({ written: 4, verified: 4, unverified: 0 })
-  expect([await all(diff(listing, native)), await all(diff(native, listing))]).toEqual([[], []])
-  expect(await copy(native, listing, { sync: true, verify: true })).toMatchObject({ deleted: 0, unverified: 0 })
-  expect(await all(diff(listing, inner))).toMatchObject([{ type: 'missing' }, { type: 'missing' }])
+  expect(await needs(await holding(withoutEntries, Tagged), await holding(users(2), Tagged))).toBeUndefined()
+  const Derived = kind('User', { id: 'integer', indexes: { tag: ({ tag }) => [[tag]] } })
+  expect(await needs(await holding(withoutEntries), await holding(users(2), Derived))).toBe(true)
 })
 
 test('a load with kinds makes their entries anew, and waits for the targets of references', async () => {
@@ -152,31 +164,15 @@ test('a load with kinds makes their entries anew, and waits for the targets of r
   expect(await load(dump(source), target, { kinds: [Post, Tagged] })).toMatchObject({ written: 0, unchanged: 4 })
 })
 
-test('the recorded kinds write the same entries as the declared ones', async () => {
-  const Note = kind('Note', {
-    id: 'integer',
-    parent: ['root', 'self'],
-    expires: 'until',
-    unique: { title: { fields: ['title'], parent: true } },
-    indexes: { board: { fields: ['tags', { 'a.b': 'desc' }], ancestor: true } },
-  })
-  const [first, second] = [Key.of('Note', 1), Key.of('Note', 1, 'Note', 2)]
-  const value = { title: 't', tags: ['x', 'y'], a: { b: 1 }, until: new Date(1e14) }
-  const [declared, adapter] = [await holding([[second, value]], Note), await holding([[first, value]], Note)]
-  const { kinds, unkept } = await recordedKinds(adapter, [second])
-  await open(adapter, ...kinds).put(second, value)
-  await open(adapter, ...kinds).delete(first)
-  expect([unkept.size, await all(diff(declared, adapter))]).toEqual([0, []])
-})
-
 test('an older entity whose time of expiry is no date is a violation', async () => {
   const times = ['2020-01-01', new Date(0), null, undefined]
   const adapter = await holding(times.map((until, i) => [user(i + 1), { until }]))
   const store = open(adapter, kind('User', { id: 'integer', expires: 'until' }))
   expect(await store.migrate()).toMatchObject({
     built: [],
-    violations: [{ key: user(1), error: { message: expect.stringContaining('never expires') } }],
+    violations: [{ key: user(1), error: { message: expect.stringContaining('is a Date or null') } }],
   })
+  expect(await store.hasMany([user(1), user(2)])).toEqual([true, false])
   await store.patch(user(1), { until: new Date(0) })
   expect([(await store.migrate()).built, await store.sweep()]).toEqual([['User.expires'], 2])
 })

@@ -1,11 +1,9 @@
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { createStore, Key, kind, memoryAdapter } from '../src/index.js'
-import { writeCursor, writeTextCursor } from '../src/io/cursor.js'
-import { Scope } from '../src/io/scope.js'
-import { descriptionOf } from '../src/queries/cursors.js'
+import * as cursors from '../src/io/cursor.js'
 import { ExactSum } from '../src/queries/exact-sum.js'
-import { checkedQuery } from '../src/queries/query.js'
+import { metered, wrapped } from './wrappers.js'
 
 const Project = kind('Project', { id: 'integer' })
 const Issue = kind('Issue', {
@@ -23,24 +21,8 @@ const refusal = (code, message) => expect.objectContaining({ code, message: expe
 
 /** A store of 3,000 issues, and a tally of what it asks of its adapter. */
 async function counted(options = {}) {
-  const adapter = memoryAdapter()
-  const tally = { calls: 0, entities: 0, entries: 0 }
-  const counting =
-    (name, field) =>
-    async (...input) => {
-      const answer = await adapter[name](...input)
-      tally.calls++
-      tally[field] += answer.length ?? 0
-      return answer
-    }
-  const wrapped = {
-    ...adapter,
-    read: counting('read', 'entities'),
-    scan: counting('scan', 'entities'),
-    scanKeys: counting('scanKeys', 'entries'),
-    count: counting('count', 'entries'),
-  }
-  const store = createStore(wrapped, { kinds: [Issue], ...options })
+  const { adapter, cost } = metered()
+  const store = createStore(adapter, { kinds: [Issue], ...options })
   await store.putMany(
     Array.from({ length: 3000 }, (_, i) => [
       Project.key(1 + (i % 2)).child(Issue, i + 1),
@@ -54,11 +36,6 @@ async function counted(options = {}) {
       },
     ]),
   )
-  const cost = async (work) => {
-    Object.assign(tally, { calls: 0, entities: 0, entries: 0 })
-    await work()
-    return { ...tally }
-  }
   return { store, cost }
 }
 
@@ -66,21 +43,21 @@ describe('the planner', async () => {
   const { store, cost } = await counted({ maxScanned: 500 })
   const board = { kind: Issue, ancestor: project, where: { status: 'open' }, orderBy: { created: 'desc' }, limit: 20 }
 
-  test('reads a page from an index in two requests, forward, back and from the end', async () => {
+  test('reads a page from an index in one request, forward, back and from the end', async () => {
     const second = await store.page({ ...board, cursor: (await store.page(board)).cursor })
     for (const more of [{}, { cursor: second.cursor }, { cursor: second.previous }, { reverse: true }]) {
-      const { calls, entities, entries } = await cost(() => store.page({ ...board, ...more }))
-      expect([calls, Math.max(entities, entries) <= 21]).toEqual([2, true])
+      const { calls, entities, keys } = await cost(() => store.page({ ...board, ...more }))
+      expect([calls, Math.max(entities, keys) <= 21]).toEqual([1, true])
     }
   })
 
   test('reads a few pages of index for an in of 30 values', async () => {
     const where = { owner: { in: Array.from({ length: 30 }, (_, i) => i) } }
-    const { entities, entries } = await cost(() =>
+    const { entities, keys } = await cost(() =>
       store.page({ kind: Issue, where, orderBy: { created: 'desc' }, limit: 20 }),
     )
     expect(entities).toBe(21)
-    expect(entries).toBeLessThanOrEqual(120)
+    expect(keys).toBeLessThanOrEqual(120)
   })
 
   test.each([
@@ -95,8 +72,8 @@ describe('the planner', async () => {
 
   test('skips from group to group for distinct values that lead an index', async () => {
     const range = { kind: Issue, distinct: ['owner'], orderBy: [{ owner: 'asc' }, { created: 'desc' }] }
-    const { entries } = await cost(async () => expect(await store.count({ ...range, limit: 2 })).toBe(2))
-    expect(entries).toBeLessThan(100)
+    const { keys } = await cost(async () => expect(await store.count({ ...range, limit: 2 })).toBe(2))
+    expect(keys).toBeLessThan(100)
   })
 
   test('explains itself', async () => {
@@ -129,7 +106,7 @@ describe('the planner', async () => {
 
 describe('a bad query is refused before any I/O', () => {
   const store = createStore(
-    { ...memoryAdapter(), read: undefined, scan: undefined, scanKeys: undefined, count: undefined },
+    wrapped(memoryAdapter(), () => Promise.reject(new Error('I/O'))),
     { kinds: [Issue] },
   )
   const nested = (depth) => (depth === 0 ? { a: 1 } : { OR: [nested(depth - 1)] })
@@ -191,11 +168,6 @@ test('a forged cursor is refused, or gives a part of the range in its own tenant
     where: { status: 'open' },
     ...more,
   }))
-  const setting = {
-    scope: new Scope(memoryAdapter().manifest, { app: '', project: '', database: '', namespace: '' }, 'a'),
-    catalog: { checkListed() {}, expires: () => false },
-    maxScanned: 1,
-  }
   const side = fc.record({ isBackward: fc.boolean(), isInclusive: fc.boolean() })
   const key = fc.record({
     namespace: fc.constantFrom('', 'a', 'b'),
@@ -209,17 +181,19 @@ test('a forged cursor is refused, or gives a part of the range in its own tenant
   let served = 0
   for (const range of ranges) {
     // The checksum is no secret, so a forger can seal any position.
-    const description = descriptionOf(checkedQuery(setting, range))
+    const seal = vi.spyOn(cursors, range.orderBy ? 'writeTextCursor' : 'writeCursor')
     const real = Buffer.from((await store.page({ ...range, limit: 1 })).cursor, 'base64url')
       .subarray(5)
       .toString()
+    const [description] = seal.mock.lastCall
+    seal.mockRestore()
     const edited = fc
       .tuple(fc.nat(real.length), fc.nat(3), fc.string({ unit: fc.constantFrom(...'!#$ ~019afz\0'), maxLength: 2 }))
       .map(([at, cut, text]) => real.slice(0, at) + text + real.slice(at + cut))
     const forged = fc.oneof(
       fc.string(),
-      fc.tuple(key, side).map(([parts, to]) => writeCursor(description, Key.from(parts), to)),
-      fc.tuple(edited, side).map(([text, to]) => writeTextCursor(description, text, to)),
+      fc.tuple(key, side).map(([parts, to]) => cursors.writeCursor(description, Key.from(parts), to)),
+      fc.tuple(edited, side).map(([text, to]) => cursors.writeTextCursor(description, text, to)),
     )
     const allowed = (await store.page(range)).entries
     const property = fc.asyncProperty(forged, async (cursor) => {

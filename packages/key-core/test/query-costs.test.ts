@@ -1,28 +1,12 @@
 import { describe, expect, test } from 'vitest'
-import { createStore, Key, kind, memoryAdapter } from '../src/index.js'
+import { createStore, Key, kind } from '../src/index.js'
+import { metered } from './wrappers.js'
 
 /** A store of these entities, and a way to learn what some work asks of its adapter. */
 async function counted(kinds, entities) {
-  const adapter = memoryAdapter()
-  let tally = {}
-  const counting =
-    (name, field) =>
-    async (...input) => {
-      const answer = await adapter[name](...input)
-      tally.calls++
-      tally[field] += answer.length ?? 0
-      tally.largest = Math.max(tally.largest, answer.length ?? 0)
-      return answer
-    }
-  const methods = { read: 'entities', scan: 'entities', scanKeys: 'keys', count: 'keys' }
-  const wrappers = Object.entries(methods).map(([name, field]) => [name, counting(name, field)])
-  const store = createStore({ ...adapter, ...Object.fromEntries(wrappers) }, { kinds, maxScanned: 100 })
+  const { adapter, cost } = metered()
+  const store = createStore(adapter, { kinds, maxScanned: 100 })
   await store.putMany(entities)
-  async function cost(work) {
-    tally = { calls: 0, entities: 0, keys: 0, largest: 0 }
-    const answer = await work()
-    return { ...tally, answer }
-  }
   return { store, cost }
 }
 
@@ -51,11 +35,11 @@ describe('among 2,000 tasks', async () => {
   const { store, cost } = await counted([Task], numbers(2000).map(taskOf))
   const ranked = { kind: Task, orderBy: { rank: 'asc' } }
 
-  test.each([33, 100, 500])('a page of %i takes two requests, and loads one entity more', async (limit) => {
+  test.each([33, 100, 500])('a page of %i takes one request, and loads one entity more', async (limit) => {
     const first = await cost(() => store.page({ ...ranked, limit }))
-    expect(first).toMatchObject({ calls: 2, entities: limit + 1 })
+    expect(first).toMatchObject({ calls: 1, entities: limit + 1 })
     const { previous } = await store.page({ ...ranked, limit, offset: 1000 })
-    expect(await cost(() => store.page({ ...ranked, limit, cursor: previous }))).toMatchObject({ calls: 2 })
+    expect(await cost(() => store.page({ ...ranked, limit, cursor: previous }))).toMatchObject({ calls: 1 })
   })
 
   test.each([100, 600])('a scan of %i loads no more', async (limit) => {

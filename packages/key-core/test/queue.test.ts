@@ -5,6 +5,7 @@ import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
 import { createStore, Key, KeytreeError, kind, memoryAdapter } from '../src/index.js'
 import { refusal } from './arbitraries.js'
+import { committing, wrapped } from './wrappers.js'
 
 const at = (id) => Key.of('A', id)
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i + 1))
@@ -14,22 +15,19 @@ const User = kind('User', { id: 'integer', unique: { email: (email) => email } }
 /** An adapter that counts its requests, and the longest chain of them in which each began after the last had ended. */
 function counting(adapter = memoryAdapter()) {
   const counts = { calls: 0, inARow: 0 }
-  const counted =
-    (name) =>
-    async (...input) => {
-      const depth = counts.inARow + 1
-      counts.calls++
-      await new Promise(setImmediate)
-      counts.inARow = Math.max(counts.inARow, depth)
-      return adapter[name](...input)
-    }
-  const methods = ['read', 'exists', 'scan', 'scanKeys', 'write', 'commit'].map((name) => [name, counted(name)])
+  const counted = wrapped(adapter, async (_, __, send) => {
+    const depth = counts.inARow + 1
+    counts.calls++
+    await new Promise(setImmediate)
+    counts.inARow = Math.max(counts.inARow, depth)
+    return send()
+  })
   const measure = async (work) => {
     Object.assign(counts, { calls: 0, inARow: 0 })
     await work()
     return { ...counts }
   }
-  return { adapter: { ...adapter, ...Object.fromEntries(methods) }, measure }
+  return { adapter: counted, measure }
 }
 
 describe('merging is invisible', () => {
@@ -38,14 +36,8 @@ describe('merging is invisible', () => {
     ['new keys', () => Key.of('A')],
     ['keys with a unique value', () => User.key()],
   ])('when the connection is cut, the error of each of %s names its own key', async (_, keyOf) => {
-    const adapter = memoryAdapter()
-    const cut =
-      (name) =>
-      (...input) =>
-        input.at(-1).every(({ key }) => key.kind === '_keytree')
-          ? adapter[name](...input)
-          : Promise.reject(new Error('cut'))
-    const store = createStore({ ...adapter, write: cut('write'), commit: cut('commit') }, { kinds: [User] })
+    const cut = committing(memoryAdapter(), () => Promise.reject(new Error('cut')))
+    const store = createStore(cut, { kinds: [User] })
     const tenants = ['one', 'one', 'two']
     const puts = tenants.map((tenant, i) =>
       store.namespace(tenant).put(i === 1 && keyOf().id ? at(2) : keyOf(), `${i}`),
@@ -63,8 +55,8 @@ describe('merging is invisible', () => {
     const refuse = () => Promise.reject(new KeytreeError('UNAVAILABLE', 'Refused.', { retryable: false }))
     const store = createStore({
       ...adapter,
-      write: (writes) => (writes.some(({ data }) => data === '"bad"') ? refuse() : adapter.write(writes)),
-      read: (keys) => (keys.some(({ id }) => id === 3n) ? refuse() : adapter.read(keys)),
+      commit: (request) => (request.writes.some(({ data }) => data === '"bad"') ? refuse() : adapter.commit(request)),
+      get: (keys, options) => (keys.some(({ id }) => id === 3n) ? refuse() : adapter.get(keys, options)),
     })
     const statuses = async (calls) => (await Promise.allSettled(calls)).map(({ status }) => status === 'fulfilled')
     expect(await statuses([store.put(at(1), 1), store.put(at(2), 2), store.put(at(2), 'bad')])).toEqual([
@@ -94,7 +86,6 @@ describe('merging is invisible', () => {
   test.each([
     ['over 100 tenants', (store, i) => store.namespace(`t${i}`).put(Key.of('A'), i)],
     ['of unique values over 100 tenants', (store, i) => store.namespace(`t${i}`).put(User.key(1), 'a')],
-    ['with one duplicate', (store, i) => store.put(User.key(i), i === 50 ? 'taken' : `user ${i}`)],
   ])('100 puts %s take no more round trips in a row than the slowest alone', async (_, put) => {
     const measured = async (count) => {
       const { adapter, measure } = counting()
@@ -105,9 +96,23 @@ describe('merging is invisible', () => {
     expect(await measured(100)).toBeLessThanOrEqual(await measured(1))
   })
 
+  test.each([2, 100, 1000])(
+    'a duplicate among %i puts costs the others two lookups and one more commit',
+    async (count) => {
+      const { adapter, measure } = counting()
+      const store = createStore(adapter, { kinds: [User] })
+      await store.put(User.key(9999), 'taken')
+      const duplicate = store.put(User.key(9998), 'taken').catch(({ code }) => code)
+      const others = times(count - 1, (i) => store.put(User.key(i), `user ${i}`))
+      expect((await measure(() => Promise.all(others))).inARow).toBeLessThanOrEqual(4)
+      expect([await duplicate, await store.count()]).toEqual(['ALREADY_EXISTS', count])
+    },
+  )
+
   test('calls with signals share a request, and one that is aborted stops no other', async () => {
     const { adapter, measure } = counting()
     const store = createStore(adapter)
+    await store.put(at(99), 0)
     const controllers = times(10, () => new AbortController())
     for (const call of [(key, options) => store.put(key, 1, options), store.get]) {
       const all = () => Promise.all(controllers.map(({ signal }, i) => call(at(i + 1), { signal })))
@@ -125,12 +130,12 @@ describe('merging is invisible', () => {
   })
 })
 
-test('inserts that cycle through 9,000 tenants come to take one call each', async () => {
+test('inserts that cycle through 9,000 tenants come to take no calls but their shared commits', async () => {
   const { adapter, measure } = counting()
   const store = createStore(adapter)
   const round = () => Promise.all(times(9000, (i) => store.namespace(`t${i}`).insert(Key.of('A'), 0)))
   for (const _ of [1, 2]) await round()
-  expect((await measure(round)).calls).toBe(9000)
+  expect((await measure(round)).calls).toBe(9000 / adapter.manifest.maxBatchKeys)
 })
 
 test("an update with one attempt runs its function once, whatever becomes of another's", async () => {
@@ -160,8 +165,10 @@ test('a write that outlives its abort is not overtaken by the next', async () =>
       ),
   ]) {
     const adapter = memoryAdapter()
-    const slow = vi.fn(adapter.write).mockImplementationOnce((writes) => sleep(50).then(() => adapter.write(writes)))
-    const store = createStore({ ...adapter, write: slow })
+    const slow = vi
+      .fn(adapter.commit)
+      .mockImplementationOnce((request) => sleep(50).then(() => adapter.commit(request)))
+    const store = createStore(committing(adapter, slow))
     await expect(write(store, { signal: AbortSignal.timeout(5) })).rejects.toThrow(refusal('OUTCOME_UNKNOWN'))
     await store.put(at(1), 2)
     await sleep(70)

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest'
 import { createStore, Key, KeytreeError, memoryAdapter } from '../src/index.js'
 import { refusal } from './arbitraries.js'
+import { committing, storeRaw } from './wrappers.js'
 
 // What the store does about an adapter's failures. All that a sound adapter shows is in the conformance suite.
 
@@ -13,7 +14,7 @@ describe('when the adapter fails', () => {
   test('a read is UNAVAILABLE, never absent', async () => {
     const store = createStore({
       ...memoryAdapter(),
-      read: () => Promise.reject(cause),
+      get: () => Promise.reject(cause),
       exists: () => Promise.reject(cause),
     })
     for (const call of [() => store.get(KEY), () => store.has(KEY), () => store.missing([KEY]).next()]) {
@@ -23,7 +24,7 @@ describe('when the adapter fails', () => {
 
   test('a commit of unknown fate says so, and nothing runs again', async () => {
     const change = vi.fn(() => 1)
-    const store = createStore({ ...memoryAdapter(), commit: () => Promise.reject(cause) })
+    const store = createStore(committing(memoryAdapter(), () => Promise.reject(cause)))
     await expect(store.update(KEY, change)).rejects.toThrow(refusal('OUTCOME_UNKNOWN', /KEY\(A, 1\)/))
     expect(change).toHaveBeenCalledOnce()
   })
@@ -31,28 +32,34 @@ describe('when the adapter fails', () => {
   test('a deadlock is retried, and is not taken for an existing entity', async () => {
     const adapter = memoryAdapter()
     const commit = vi.fn(adapter.commit).mockRejectedValueOnce(new KeytreeError('CONFLICT', 'deadlock'))
-    expect(await createStore({ ...adapter, commit }).insert(KEY, 1)).toEqual(KEY)
+    expect(await createStore(committing(adapter, commit)).insert(KEY, 1)).toEqual(KEY)
+    expect(commit).toHaveBeenCalledTimes(2)
   })
 
   test('a batch says how much of it was applied', async () => {
     const adapter = memoryAdapter()
-    const write = vi.fn(adapter.write).mockRejectedValueOnce(cause)
-    const writing = createStore({ ...adapter, write }).putMany(keys(1500).map((key) => [key, 0]))
+    const commit = vi.fn(adapter.commit).mockRejectedValueOnce(cause)
+    const writing = createStore(committing(adapter, commit)).putMany(keys(1500).map((key) => [key, 0]))
     await expect(writing).rejects.toThrow(refusal('OUTCOME_UNKNOWN', /not atomic: 500 of its 1500/))
   })
 
   test('a signal ends the wait for one that hangs', async () => {
     const hang = () => new Promise(() => {})
-    const store = createStore({ ...memoryAdapter(), read: hang, write: hang })
-    await expect(store.get(KEY, { signal: AbortSignal.timeout(5) })).rejects.toThrow(refusal('ABORTED'))
-    await expect(store.put(KEY, 1, { signal: AbortSignal.timeout(5) })).rejects.toThrow(refusal('OUTCOME_UNKNOWN'))
+    const [deaf, mute] = [
+      createStore({ ...memoryAdapter(), get: hang }),
+      createStore(committing(memoryAdapter(), hang)),
+    ]
+    await expect(deaf.get(KEY, { signal: AbortSignal.timeout(5) })).rejects.toThrow(refusal('ABORTED'))
+    // It waits for the catalog, so it has sent nothing.
+    await expect(deaf.put(KEY, 1, { signal: AbortSignal.timeout(5) })).rejects.toThrow(refusal('ABORTED'))
+    await expect(mute.put(KEY, 1, { signal: AbortSignal.timeout(5) })).rejects.toThrow(refusal('OUTCOME_UNKNOWN'))
   })
 
   test('a corrupt value fails its own reader only, with its key', async () => {
     const adapter = memoryAdapter()
-    await adapter.write([
-      { key: KEY, data: '{"a":' },
-      { key: Key.of('A', 2), data: '2' },
+    await storeRaw(adapter, [
+      [KEY, '{"a":'],
+      [Key.of('A', 2), '2'],
     ])
     const store = createStore(adapter)
     const [bad, good] = await Promise.allSettled(keys(2).map((key) => store.get(key)))

@@ -56,3 +56,27 @@ store.find(Issue, 'board', ['opne'])
 await store.findUnique(Issue, 'name', 7)
 // error: Type '["stauts"]' is not assignable
 kind('Wrong', { id: 'name', value: shape<IssueData>(), indexes: { by: ['stauts'] } })
+
+interface MemberData {
+  email: string
+  team: Key
+  links: { to: Key }[]
+}
+const member = { id: 'integer', value: shape<MemberData>() } as const
+const Member = kind('Member', {
+  ...member,
+  unique: {
+    email: { fields: ['email'], ignoreCase: true },
+    local: { fields: ['email'], parent: true, ignoreCase: true },
+  },
+  references: { team: 'team', links: 'links.to', derived: ({ team }) => team },
+})
+expectTypeOf((await store.findUnique(Member, 'email', 'Ada'))?.value).toEqualTypeOf<MemberData | undefined>()
+// error: 'number' is not assignable
+await store.findUnique(Member, 'email', 7)
+// error: ignoreCase: "yes"; }' is not assignable
+kind('Wrong', { ...member, unique: { email: { fields: ['email'], ignoreCase: 'yes' } } })
+// error: '"taem"' is not assignable
+kind('Wrong', { ...member, references: { team: 'taem' } })
+// error: '"__key__"' is not assignable
+kind('Wrong', { ...member, references: { self: '__key__' } })

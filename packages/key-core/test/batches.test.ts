@@ -1,91 +1,67 @@
+// What plain writes of entities with entries cost, and how a batch of them fails.
+
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
-import { createStore, KeytreeError, kind, memoryAdapter } from '../src/index.js'
-import { wholeRange } from '../src/io/ranges.js'
+import { createStore, kind, memoryAdapter } from '../src/index.js'
+import { metered } from './wrappers.js'
 
 const User = kind('User', { id: 'integer', unique: { email: ['email'] }, indexes: { byEmail: ['email'] } })
 const users = (first, count) => Array.from({ length: count }, (_, i) => [User.key(first + i), { email: first + i }])
 
-/** A store whose latest writes were all of new entities. */
-async function expecting() {
+async function tenUsers() {
   const adapter = memoryAdapter()
   const store = createStore(adapter, { kinds: [User] })
   await store.putMany(users(1, 10))
-  return { store, read: vi.spyOn(adapter, 'read'), commit: vi.spyOn(adapter, 'commit') }
+  return { store, commit: vi.spyOn(adapter, 'commit') }
 }
 
-test('new entities are stored with no read, until one turns out to be there', async () => {
-  const { store, read, commit } = await expecting()
-  await store.put(...users(11, 1)[0])
-  await store.putMany(users(12, 1000))
-  expect(commit).toHaveBeenCalledTimes(2)
-  await store.putMany(users(1012, 1500))
-  expect(read).not.toHaveBeenCalled()
-
-  commit.mockClear()
-  for (const email of ['a', 'b', 'c']) await store.put(User.key(1), { email })
-  expect(commit).toHaveBeenCalledTimes(4)
-  expect(await store.find(User, 'byEmail').count()).toBe(2511)
-})
-
-test('inserts are stored with no read after a run of them, and still refuse a taken key or value', async () => {
-  const adapter = memoryAdapter()
+test('a put, an overwrite, an insert, a delete and a batch each take one request', async () => {
+  const { adapter, cost } = metered()
   const store = createStore(adapter, { kinds: [User] })
-  const run = async (first, count) => {
-    for (const user of users(first, count)) await store.insert(...user)
+  await store.put(...users(1, 1)[0])
+  for (const write of [
+    () => store.put(User.key(2), { email: 2 }),
+    () => store.put(User.key(2), { email: 'other' }),
+    () => store.insert(User.key(3), { email: 3 }),
+    () => store.delete(User.key(1)),
+    () => store.putMany(users(3, 1000)),
+  ]) {
+    expect(await cost(write)).toMatchObject({ calls: 1, entities: 0 })
   }
-  await run(1, 8)
-  const read = vi.spyOn(adapter, 'read')
-  await run(9, 2)
-  expect(read).not.toHaveBeenCalled()
+  expect(await store.find(User, 'byEmail').count()).toBe(1001)
+})
 
+test('an insert refuses a taken key or value, and changes no entry', async () => {
+  const { store } = await tenUsers()
   await expect(store.insert(User.key(1), { email: 'free' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
-  await run(11, 10)
   await expect(store.insert(User.key(99), { email: 1 })).rejects.toMatchObject({ constraint: 'email' })
-  expect([await store.get(User.key(1)), await store.find(User, 'byEmail').count()]).toEqual([{ email: 1 }, 20])
+  expect([await store.get(User.key(1)), await store.find(User, 'byEmail').count()]).toEqual([{ email: 1 }, 10])
+  expect(await store.findUnique(User, 'email', 'free')).toBeUndefined()
 })
 
-test.each(
-  ['insert', 'put', 'putMany'].flatMap((way) => ['LIMIT_EXCEEDED', 'INVALID_ARGUMENT'].map((code) => [way, code])),
-)('%s says that a value is taken, though the backend refuses its commit with %s', async (way, code) => {
-  const { store, commit } = await expecting()
-  commit.mockRejectedValueOnce(new KeytreeError(code, 'refused'))
-  const entries = [[User.key(11), { email: 1 }], ...users(12, 1)]
-  const call = way === 'putMany' ? store.putMany(entries) : store[way](...entries[0])
-  await expect(call).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
-  expect(commit).toHaveBeenCalled()
-})
-
-test('an insert at a taken key says that, though the backend would refuse its value', async () => {
-  const { store, commit } = await expecting()
-  commit.mockRejectedValueOnce(new KeytreeError('LIMIT_EXCEEDED', 'too large'))
-  await expect(store.insert(User.key(1), { email: 'free' })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
-  expect(commit).toHaveBeenCalled()
-})
-
-test('an entity whose entries are too large for one commit can be changed after a run of new ones', async () => {
+test('an entity whose entries have many long fields can be changed', async () => {
   const Doc = kind('Doc', { id: 'integer', indexes: { byTag: ['tags', 'text'] } })
   const doc = (length) => ({ text: 'x'.repeat(6000), tags: Array.from({ length }, (_, i) => i) })
   const store = createStore(memoryAdapter(), { kinds: [Doc] })
   for (const length of [900, 1800]) await store.put(Doc.key(1), doc(length))
-  for (let id = 2; id < 12; id++) await store.put(Doc.key(id), {})
   await store.put(Doc.key(1), { ...doc(1800), isSeen: true })
   expect(await store.get(Doc.key(1))).toMatchObject({ isSeen: true })
 })
 
-test('an insert with no read says so if its fate is unknown', async () => {
-  const { store, commit } = await expecting()
+test('an insert says so if its fate is unknown', async () => {
+  const { store, commit } = await tenUsers()
   commit.mockRejectedValueOnce(new Error('cut'))
   await expect(store.insert(...users(11, 1)[0])).rejects.toMatchObject({ code: 'OUTCOME_UNKNOWN' })
   expect(commit).toHaveBeenCalledTimes(1)
 })
 
-test('new entities need no read where the later ones have many more entries than the first', async () => {
-  const { store, read } = await expecting()
+test('a batch is cut by its number of entries too, where the later entities have many more than the first', async () => {
+  const { store, commit } = await tenUsers()
   const emails = (id) => Array.from({ length: 40 }, (_, i) => `${id}-${i}`)
   const heavy = users(2011, 600).map(([key]) => [key, { email: emails(key.id) }])
   await store.putMany([...users(11, 2000), ...heavy])
-  expect(read).not.toHaveBeenCalled()
+  const sizes = commit.mock.calls.map(([{ writes }]) => writes.flatMap(({ entries }) => entries).length)
+  expect(Math.max(...sizes)).toBeLessThanOrEqual(20_000)
   expect(await store.count({ kind: User, where: { email: '2610-39' } })).toBe(1)
 })
 
@@ -112,7 +88,7 @@ test.each([0, 10])('after %i new entities, one with an automatic id may not have
 })
 
 test('of two parts of a batch with one unique value the earlier gets it, even if it has to be repeated', async () => {
-  const { store } = await expecting()
+  const { store } = await tenUsers()
   const batch = [[User.key(1), { email: 'twice' }], ...users(11, 999), [User.key(5000), { email: 'twice' }]]
   await expect(store.putMany(batch)).rejects.toMatchObject({
     code: 'ALREADY_EXISTS',
@@ -122,13 +98,13 @@ test('of two parts of a batch with one unique value the earlier gets it, even if
 })
 
 test('a later part of a batch may take the value that an earlier one gives up', async () => {
-  const { store } = await expecting()
+  const { store } = await tenUsers()
   await store.putMany([[User.key(1), { email: 'new' }], ...users(11, 999), [User.key(5000), { email: 1 }]])
   expect([(await store.findUnique(User, 'email', 1)).key.id, await store.count({ kind: User })]).toEqual([5000n, 1010])
 })
 
 test('a batch that fails counts the parts that were under way', async () => {
-  const { store, commit } = await expecting()
+  const { store, commit } = await tenUsers()
   commit.mockImplementationOnce(() => new Promise((_, reject) => setTimeout(reject, 200, new Error('cut'))))
   const error = await store.putMany(users(11, 3000)).catch((caught) => caught)
   const stored = (await store.count({ kind: User })) - 10
@@ -137,19 +113,14 @@ test('a batch that fails counts the parts that were under way', async () => {
 })
 
 test('a batch of up to 1,000 with one taken value writes nothing', async () => {
-  const { store } = await expecting()
+  const { store } = await tenUsers()
   const batch = [...users(11, 999), [User.key(5000), { email: 1 }]]
   await expect(store.putMany(batch)).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
   expect(await store.count({ kind: User })).toBe(10)
 })
 
-const WAYS = {
-  putMany: (store, entries) => store.putMany(entries),
-  insert: (store, [entry]) => store.insert(...entry),
-}
-
-test.each(Object.keys(WAYS))(
-  '%s stores and refuses the same, whether or not new entities are expected',
+test.each(['put', 'insert'])(
+  'calls of %s that share a commit leave the constraints whole, and each is told its own fate',
   async (way) => {
     const Post = kind('Post', {
       id: 'integer',
@@ -169,30 +140,28 @@ test.each(Object.keys(WAYS))(
       { requiredKeys: [] },
     )
 
-    async function outcome(batch, expectsNew) {
-      const adapter = memoryAdapter()
-      const warm = createStore(adapter, { kinds: [Post] })
-      await warm.putMany(first)
-      const store = expectsNew ? warm : createStore(adapter, { kinds: [Post] })
-      const answer = await WAYS[way](
-        store,
-        batch.map(([id, post]) => [Post.key(id), post]),
-      ).catch(({ code }) => code)
-      // A stamp holds a random token.
-      const rows = (await adapter.scan(wholeRange(''), 1000)).filter(({ key }) => key.root.id !== 'latches')
-      return [answer, rows.map(({ key, data }) => [key, adapter.decode(data)])]
+    async function check(batch) {
+      const store = createStore(memoryAdapter(), { kinds: [Post] })
+      await store.putMany(first)
+      const fates = await Promise.allSettled(batch.map(([id, post]) => store[way](Post.key(id), post)))
+      const expected = new Map(first.map(([key, post]) => [Number(key.id), post]))
+      for (const [i, { reason }] of fates.entries()) {
+        if (reason) expect(['ALREADY_EXISTS', 'BROKEN_REFERENCE']).toContain(reason.code)
+        else expected.set(...batch[i])
+      }
+      const { entries } = await store.page({ kind: Post })
+      expect(new Map(entries.map(({ key, value: post }) => [Number(key.id), post]))).toEqual(expected)
+      for (const [id, { slug, parent }] of expected) {
+        if (slug != null) expect((await store.findUnique(Post, 'slug', slug)).key).toEqual(Post.key(id))
+        if (parent) expect(expected.has(parent)).toBe(true)
+      }
     }
 
     const batches = fc.array(fc.tuple(fc.oneof(small, small, small, fc.constant(100)), value), {
       minLength: 1,
-      maxLength: 4,
+      maxLength: 8,
     })
-    await fc.assert(
-      fc.asyncProperty(batches, async (batch) => {
-        expect(await outcome(batch, true)).toEqual(await outcome(batch, false))
-      }),
-      { numRuns: 200, seed: 16 },
-    )
+    await fc.assert(fc.asyncProperty(batches, check), { numRuns: 200, seed: 16 })
   },
 )
 

@@ -1,4 +1,4 @@
-// Each fast path against the plain way to do the same.
+// Plumbing that is written by hand for speed, against the plain way to do the same.
 
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
@@ -9,10 +9,8 @@ import { decodeLabel, decodeUtf8 } from '../src/bytes/utf8.js'
 import { readSortableString, sortableInteger, sortableString } from '../src/formats/sortable.js'
 import { Key } from '../src/index.js'
 import { flatten } from '../src/io/flatten.js'
-import { combinations, indexListing, onlyText, uniqueListing } from '../src/kinds/lists.js'
 import { descending, fieldText } from '../src/values/fields.js'
-import { checkedPath } from '../src/values/paths.js'
-import { int64, localKey, text, value } from './arbitraries.js'
+import { int64, localKey, text } from './arbitraries.js'
 
 test("base64 agrees with Node's, and reads only what an encoder writes", () => {
   const encoding = fc.property(fc.uint8Array({ maxLength: 200, size: 'max' }), (bytes) => {
@@ -173,22 +171,4 @@ test('the texts of numbers and of descending fields are the hexadecimal of their
 
 test('a safe integer becomes the bigint that BigInt gives', () => {
   fc.assert(fc.property(fc.maxSafeNat(), (value) => bigintOf(value) === BigInt(value)))
-})
-
-test("an entity's only text in a list is the one that its whole listing has", () => {
-  const name = fc.constantFrom('a', 'b', 'a.b', '__key__', 'toString')
-  const column = fc.record({ path: name.map((each) => checkedPath(each, 'a test')), isDescending: fc.boolean() })
-  const list = fc.record({ columns: fc.array(column, { minLength: 1, maxLength: 2 }), isScoped: fc.boolean() })
-  const entity = fc.oneof(fc.dictionary(name, value, { minKeys: 2 }), value)
-  let taken = 0
-  const property = fc.property(list, entity, (declared, stored) => {
-    const only = onlyText(declared, stored)
-    if (only === undefined) return
-    taken++
-    const listings = declared.columns.some((each) => each.isDescending) ? [indexListing] : [indexListing, uniqueListing]
-    for (const listing of listings)
-      expect(combinations(listing(declared, Key.of('A', 1), stored, (key) => key))).toEqual([only])
-  })
-  fc.assert(property, { numRuns: 5000 })
-  expect(taken).toBeGreaterThan(50)
 })
