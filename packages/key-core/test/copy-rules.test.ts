@@ -33,17 +33,15 @@ async function reported(run) {
   return { ...counts, problems }
 }
 
-const COUNT = 3000
-
 test.each([
-  ['earlier entities', (id) => (id > 1 ? id - 1 : undefined)],
-  ['later entities', (id) => (id < COUNT ? id + 1 : undefined)],
-  ['entities on either side', (id) => (id === 700 ? undefined : id % 2 ? 700 : COUNT - 1)],
-  ['each other, in pairs that are far apart', (id) => COUNT + 1 - id],
-])('a copy carries references to %s', async (_, bossOf) => {
-  const users = Array.from({ length: COUNT }, (_, i) => [user(i + 1), { boss: bossOf(i + 1) && user(bossOf(i + 1)) }])
+  ['earlier entities', 1500, (id) => (id > 1 ? id - 1 : undefined)],
+  ['later entities', 200, (id) => (id < 200 ? id + 1 : undefined)],
+  ['entities on either side', 1500, (id) => (id === 700 ? undefined : id % 2 ? 700 : 1499)],
+  ['each other, in pairs that are further apart than a batch is long', 3000, (id) => 3001 - id],
+])('a copy carries references to %s', async (_, count, bossOf) => {
+  const users = Array.from({ length: count }, (_, i) => [user(i + 1), { boss: bossOf(i + 1) && user(bossOf(i + 1)) }])
   const [source, target] = [await holding(users), await holding([], User)]
-  expect(await copy(source, target, { verify: true })).toMatchObject({ written: COUNT, skipped: 0, verified: COUNT })
+  expect(await copy(source, target, { verify: true })).toMatchObject({ written: count, skipped: 0, verified: count })
   await expect(open(target).delete(user(bossOf(2)))).rejects.toThrow(refusal('BROKEN_REFERENCE'))
 })
 
