@@ -7,19 +7,21 @@ import type { Connection, Dialect, Program } from './dialect.js'
 import { FORMAT_KEY } from './layout.js'
 import { columnsOf, fenceInsert, inspect } from './set-up.js'
 
-const ALTERATIONS: Readonly<Record<string, (table: string) => string[]>> = {
+const ALTERATIONS: Readonly<Record<string, (dialect: Dialect) => string[]>> = {
   // In a subquery of release 2, a missing `id` would mean the outer one, and match every row. Nothing can be compared with
   // an `id` of the type json.
-  PostgreSQL: (table) => [
+  PostgreSQL: ({ table, schema }) => [
     `ALTER TABLE ${table} RENAME id TO packed_key`,
     `ALTER TABLE ${table} ADD expires bigint, ADD details text, ADD entries text, ADD id json`,
+    `DROP INDEX IF EXISTS ${table.replace(/"$/, '_by_kind"')}`,
+    schema.at(-1)!,
   ],
-  SQLite: (table) =>
+  SQLite: ({ table }) =>
     ['RENAME id TO packed_key', 'ADD expires INTEGER', 'ADD details TEXT', 'ADD entries TEXT'].map(
       (change) => `ALTER TABLE ${table} ${change}`,
     ),
   // One statement, since no transaction can hold two of these.
-  MySQL: (table) => [
+  MySQL: ({ table }) => [
     `ALTER TABLE ${table} CHANGE id packed_key VARBINARY(2048) NOT NULL, ADD expires BIGINT, ADD details LONGTEXT`,
   ],
 }
@@ -35,7 +37,7 @@ export function isEarlier(columns: readonly string[]): boolean {
 export async function convert(dialect: Dialect, connection: Connection): Promise<boolean> {
   const needsAltering = async () => isEarlier(await columnsOf(dialect, connection, dialect.name))
   if (await needsAltering()) {
-    const statements = [dialect.schema[0]!, ...ALTERATIONS[dialect.manifest.name]!(dialect.table)]
+    const statements = [dialect.schema[0]!, ...ALTERATIONS[dialect.manifest.name]!(dialect)]
     try {
       await connection.run(() => alter(dialect, statements), 'transaction')
     } catch (error) {
@@ -54,7 +56,8 @@ function* alter(dialect: Dialect, [create, ...changes]: readonly string[]): Prog
   yield { sql: create!, parameters: [] }
   // This fails if the name was taken by a table of the user's, before the old programs are shut out.
   yield { sql: `SELECT entry, owner FROM ${dialect.entries} LIMIT 1`, parameters: [] }
-  for (const sql of changes) yield { sql, parameters: [], isLong: dialect.manifest.name === 'MySQL' }
+  // The last may have to go through every row.
+  for (const sql of changes) yield { sql, parameters: [], isLong: sql === changes.at(-1) }
 }
 
 function forAdministrator({ entries }: Dialect, statements: readonly string[], error: unknown): unknown {

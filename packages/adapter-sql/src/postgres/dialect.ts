@@ -5,6 +5,12 @@ import { byPosition } from '../reads.js'
 import { commitsOn, lockOn } from './commits.js'
 import { binaryArray } from './rows.js'
 
+/**
+ * Every row meets this, but only a statement that says so may use the index on kinds. The planner might otherwise look for
+ * keys in that index while the table is small, and keep the plan.
+ */
+const HAS_KIND = "kind <> ''"
+
 /** `json` keeps its text as it is. `jsonb` could not hold a zero character. */
 export function schema(name: string): string[] {
   const columns = [
@@ -14,7 +20,7 @@ export function schema(name: string): string[] {
   return [
     `CREATE TABLE IF NOT EXISTS ${quoted(entriesTable(name))} (entry text COLLATE "C" PRIMARY KEY, owner bytea NOT NULL)`,
     `CREATE TABLE IF NOT EXISTS ${quoted(name)} (${columns.join(', ')})`,
-    `CREATE INDEX IF NOT EXISTS "${name.split('.').at(-1)}_by_kind" ON ${quoted(name)} (kind, packed_key)`,
+    `CREATE INDEX IF NOT EXISTS "${name.split('.').at(-1)}_by_kind" ON ${quoted(name)} (kind, packed_key) WHERE ${HAS_KIND}`,
   ]
 }
 
@@ -47,7 +53,7 @@ export function postgresDialect(name: string, connect: () => Promise<Connection>
     insertMissing: (rest) => `INSERT INTO ${rest} ON CONFLICT DO NOTHING`,
 
     foundByKey: `${table} AS found`,
-    foundByKind: `${table} AS found`,
+    foundByKind: `(SELECT * FROM ${table} WHERE ${HAS_KIND}) AS found`,
     listed: `${entries} AS listed`,
     ownerJoin: `LEFT JOIN ${probe('listed.owner')} ON true`,
     // With a plain equality, the primary key would give the order too, and the planner might read every kind through it.
