@@ -30,8 +30,8 @@ const anyAccount = (ledger: Ledger) => 1 + ledger.random(FIRST_ACCOUNTS)
 
 function pages(ask: (accounts: Accounts, team: number) => Promise<Account[]>): Work<number> {
   return {
-    count: 200,
-    warmUps: 25,
+    count: 120,
+    warmUps: 35,
     distantCount: 40,
     targets: { postgres: 0.5, mysql: 0.7, sqlite: 0.4, mongodb: 0.7 },
     draw: (ledger) => ledger.random(TEAMS),
@@ -77,6 +77,7 @@ export const WORK: Readonly<Record<Title, Work>> = {
     count: 480,
     warmUps: 10,
     distantCount: 240,
+    rounds: 7,
     draw(ledger) {
       const [from, amount] = [anyAccount(ledger), 1 + ledger.random(100)]
       const to = 1 + ((from + ledger.random(FIRST_ACCOUNTS - 1)) % FIRST_ACCOUNTS)
