@@ -32,7 +32,8 @@ export class Calls {
 
   watch<T>(call: Promise<T>): Promise<T> {
     this.#unfinished++
-    const finish = () => --this.#unfinished === 0 && this.#onIdle?.()
+    // A call counts until its listeners have run, since they may make further calls.
+    const finish = () => Promise.resolve().then(() => --this.#unfinished === 0 && this.#onIdle?.())
     const watched: Watched<T> = new Watched<T>((resolve, reject) => {
       call.then(
         (result) => {
