@@ -1,15 +1,8 @@
-// The stored form of records, of lists of properties and of the expiry index. As in formats.test.ts, the files never
-// change, and WRITE_FIXTURES=1 writes those that are missing.
+// A store of release 2 in which tasks are built everywhere, and logins in the namespace acme alone.
 
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
-import { adapterFromUrl } from '@keytree/cli'
-import { createStore, GeoPoint, Key, kind, memoryAdapter } from '@keytree/key-core'
-import { diff, recordedKinds } from '@keytree/key-core/copy'
-import { sandbox, sqliteFile } from '@keytree/test-servers'
-import { describeOn } from '@keytree/test-servers/vitest'
-import { describe, expect, test } from 'vitest'
-import { RAW } from './raw.js'
+import { GeoPoint, Key, kind } from '@keytree/key-core'
+import { expect, test } from 'vitest'
+import { expectToUpgrade, loaded, onEveryBackend, open } from './stores.js'
 
 const Task = kind('Task', {
   id: 'integer',
@@ -35,48 +28,30 @@ const LOGINS = Object.entries({ past: new Date(1), future: new Date('2999-01-01'
   ([name, until]) => [Key.of('Login', name), { user: name, until }],
 )
 
-/** Tasks come to be built everywhere, and logins in one namespace. */
-async function fill(adapter) {
-  await createStore(adapter).putMany(TASKS)
-  await createStore(adapter).namespace('acme').putMany(LOGINS)
-  await createStore(adapter, { kinds: [Task] }).migrate()
-  await createStore(adapter, { kinds: [Login] }).migrate({ namespaces: ['acme'] })
-  return adapter
+async function expectBoard(store) {
+  const board = { kind: 'Task', ancestor: TASKS[0][0], where: { tags: 'a' }, orderBy: [{ 'due.at': 'desc' }] }
+  expect((await store.page({ ...board, maxScanned: 1 })).entries.map(({ key }) => key.id)).toEqual([2n, 1n])
 }
 
-async function expectToOpen(name, makePlace) {
-  const file = join(import.meta.dirname, `fixtures/format-1-kinds-${name}.json`)
-  if (process.env.WRITE_FIXTURES && !existsSync(file)) {
-    await using place = makePlace()
-    await (await fill(await adapterFromUrl(place.storeUrl))).close()
-    writeFileSync(file, `${JSON.stringify(await RAW[name].dump(place), undefined, 1)}\n`)
-  }
-  await using place = makePlace()
-  await RAW[name].load(place, JSON.parse(readFileSync(file, 'utf8')))
-  const adapter = await adapterFromUrl(place.storeUrl)
-  const warnings = []
-  await using store = createStore(adapter, { kinds, maxScanned: 1, onWarning: (message) => warnings.push(message) })
-  const tenant = store.namespace('acme')
+onEveryBackend((backend) => {
+  test.each([
+    ['with its kinds', kinds],
+    ['without its kinds at first', []],
+  ])('a store with nested lists and an expiry is upgraded whole, %s', async (_, first) => {
+    await using place = await loaded(backend, 'format-1-kinds')
+    await expectToUpgrade(backend, place, first)
+    await using script = await open(place)
+    await expectBoard(script)
 
-  // Today's code makes the same entries, and so will find these to change them.
-  const today = await fill(memoryAdapter())
-  expect((await diff(today, adapter, { namespaces: ['', 'acme'] }).next()).value).toBeUndefined()
-  expect(await tenant.migrate()).toMatchObject({ built: [], entities: 0 })
-  const board = { kind: Task, ancestor: TASKS[0][0], where: { tags: 'a' }, orderBy: [{ 'due.at': 'desc' }] }
-  expect((await store.page(board)).entries.map(({ key }) => key.id)).toEqual([2n, 1n])
-  expect([await tenant.find(Login, 'user', ['never']).count(), await tenant.sweep()]).toEqual([1, 1])
-
-  const recorded = await recordedKinds(adapter, [TASKS[0][0], Key.from({ path: ['Login', 'a'], namespace: 'acme' })])
-  expect(recorded.unkept.get('Login')).toEqual(expect.arrayContaining(['Login.indexes.user', 'Login.upgrade']))
-  const duplicate = createStore(adapter, { kinds: recorded.kinds }).put(Key.of('Task', 4), { title: 'é !' })
-  await expect(duplicate).rejects.toMatchObject({ code: 'ALREADY_EXISTS', constraint: 'title' })
-  expect(warnings).toEqual([])
-}
-
-const TITLE = 'records, lists and the expiry index of format 1 open'
-
-describe('SQLite', () => test(TITLE, () => expectToOpen('sqlite', sqliteFile)))
-
-for (const backend of ['postgres', 'mysql', 'redis', 'mongodb', 'datastore'] as const) {
-  describeOn(backend, () => test(TITLE, () => expectToOpen(backend, () => sandbox(backend))))
-}
+    await using store = await open(place, { kinds })
+    const { built } = await store.migrate()
+    expect(built.includes('Task.unique.title')).toBe(first.length === 0)
+    const tenant = store.namespace('acme')
+    expect(await store.getMany(TASKS.map(([key]) => key))).toStrictEqual(TASKS.map(([, value]) => value))
+    expect(await tenant.getMany(LOGINS.map(([key]) => key))).toEqual([undefined, LOGINS[1][1], LOGINS[2][1]])
+    await expectBoard(store)
+    expect([await tenant.find(Login, 'user', ['never']).count(), await tenant.sweep()]).toEqual([1, 1])
+    const duplicate = script.put(Key.of('Task', 4), { title: 'é !' })
+    await expect(duplicate).rejects.toMatchObject({ code: 'ALREADY_EXISTS', constraint: 'title' })
+  })
+})
