@@ -26,7 +26,8 @@ describeOn('datastore', () => {
 
   test('a commit carries its own versions only to a server that has shown it would refuse all of it', async () => {
     const { store, client } = setUp()
-    await store.put(KEY, 0)
+    // The first write of a kind also changes the catalog.
+    await store.putMany([KEY, Key.of('Run', 9)].map((key) => [key, 0]))
     const begin = vi.spyOn(client, 'beginTransaction')
     let runs = 0
     await store.transaction(async (tx) => {
