@@ -21,7 +21,7 @@ function required(name: string, maxLength: number): z.ZodString {
   return text(name, maxLength).trim().min(1, `${name} is missing.`)
 }
 
-const email = required('The email address', 254).toLowerCase().pipe(z.email('That is not an email address.'))
+const email = required('The email address', 254).pipe(z.email('That is not an email address.'))
 const password = text('The password', 200)
 // It is measured as it is stored, so that the form which shows it can be saved again.
 const label = z.string().trim().toLowerCase().pipe(text('A label', 30))

@@ -13,7 +13,7 @@ export const User = kind('User', {
   parent: Team,
   id: 'integer',
   value: shape<{ name: string; email: string; password: HashedPassword }>(),
-  unique: { email: ['email'] },
+  unique: { email: { fields: ['email'], ignoreCase: true } },
 })
 
 /** Its name is the hash of the token in a browser's cookie. */

@@ -5,6 +5,7 @@ import { setTimeout } from 'node:timers/promises'
 import { inspect } from 'node:util'
 import { adapterFromUrl } from '@keytree/cli'
 import { createStore, Key, kind, type Store } from '@keytree/key-core'
+import { ANY_CATALOG } from '@keytree/key-core/adapter'
 import { BACKENDS, sandbox } from '@keytree/test-servers'
 import { describeOn } from '@keytree/test-servers/vitest'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -56,6 +57,10 @@ function routeTests(newSandbox) {
     expect(await store.count({ kind: Team })).toBe(teams + 1)
   })
 
+  test('an address logs in, in any case', async () => {
+    expect(await new Visitor(tracker).logIn('ADA')).toMatchObject({ status: 303 })
+  })
+
   test('only the right password logs in, and a cookie is worthless after logging out', async () => {
     const visitor = new Visitor(tracker)
     expect(await visitor.logIn('ada', 'wrong')).toMatchObject({ status: 403 })
@@ -90,11 +95,13 @@ function routeTests(newSandbox) {
     expect(await visitor.get('/issues')).toMatchObject(TO_LOG_IN)
 
     // A store that lists no kinds sees what has expired.
-    await using bare = createStore(await adapterFromUrl(storeUrl))
+    // Only an adapter sees what has expired.
+    const adapter = await adapterFromUrl(storeUrl)
+    onTestFinished(() => adapter.close())
     const keys = [visitor, ada].map((each) => Key.of('Login', loginOf(each).id))
-    expect(await bare.hasMany(keys)).toEqual([true, true])
+    expect(await adapter.exists(keys, { catalog: ANY_CATALOG })).toEqual([true, true])
     await startAnother(storeUrl)
-    expect(await bare.hasMany(keys)).toEqual([false, true])
+    expect(await adapter.exists(keys, { catalog: ANY_CATALOG })).toEqual([false, true])
   })
 
   test('an invitation lets one colleague in, and is not used up by an address that is taken', async () => {
