@@ -115,7 +115,10 @@ export function explain(error: unknown): string {
 export function inOwnWords(message: string): string {
   return message
     .replace('store.migrate() or keytree migrate', '"keytree migrate"')
-    .replace("List the kind in createStore's kinds, or give the command --kinds", 'Give keytree put or import --kinds')
+    .replace(
+      "List the kind in createStore's kinds, or give the command --kinds",
+      'Pass --kinds with the module that exports the kind',
+    )
     .replace('store.migrate()', '"keytree migrate --kinds FILE"')
     .replace("{ namespaces: ['', 'acme'] }", "--namespace '' --namespace acme")
     .replace(/(needs a project for .*): pass \{ project \}/s, '$1: pass --project my-app, or set KEYTREE_PROJECT')

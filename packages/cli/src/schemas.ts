@@ -13,20 +13,20 @@ export function uncheckedOption(): Option {
   return new Option('--unchecked', "write a kind without applying its schema; the store's other rules still hold")
 }
 
-/** Refuses to write these kinds if one has a schema that is not among those of `--kinds`. */
+/** Refuses to go on if a kind that would be written has a schema that is not among those of `--kinds`. */
 export async function requireSchemas(
   target: Adapter,
-  written: readonly string[],
+  isWritten: (kind: string) => boolean | Promise<boolean>,
   listed: readonly AnyKind[],
   { unchecked }: SchemaFlags,
 ): Promise<void> {
   if (unchecked) return
-  const isLacking = (kind: string) => written.includes(kind) && !listed.some(({ name }) => name === kind)
-  const lacking = (await kindsWithSchemas(target)).filter(isLacking)
-  if (lacking.length > 0) throw schemaRefusal(lacking, 'Pass --kinds with the module that exports it')
-}
-
-export function schemaRefusal(kinds: readonly string[], cure: string): Error {
-  const subject = kinds.length === 1 ? `The kind ${kinds[0]} has` : `Each of the kinds ${kinds.join(', ')} has`
-  return badInput(`${subject} a schema, so nothing was written. ${cure}, or --unchecked to do without the schema.`)
+  const lacking: string[] = []
+  for (const kind of await kindsWithSchemas(target)) {
+    if (!listed.some(({ name }) => name === kind) && (await isWritten(kind))) lacking.push(kind)
+  }
+  if (lacking.length === 0) return
+  const subject = lacking.length === 1 ? `The kind ${lacking[0]} has` : `Each of the kinds ${lacking.join(', ')} has`
+  const cure = 'Pass --kinds with the module that exports it, or --unchecked to do without the schema'
+  throw badInput(`${subject} a schema, so nothing was written. ${cure}.`)
 }

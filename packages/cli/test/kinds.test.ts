@@ -130,7 +130,7 @@ test('a constraint that is a function needs --kinds, even with --unchecked', asy
   await app.put(Handle.key(1), { name: 'ada' })
   expect(await run(['put', 'KEY(Handle, 2)', '{"name":"ada "}', '--unchecked'])).toMatchObject({
     code: 1,
-    err: expect.stringMatching(/Handle.unique.name.* Give keytree put or import --kinds.\n$/),
+    err: expect.stringMatching(/Handle.unique.name.* Pass --kinds with the module that exports the kind.\n$/),
   })
   expect(await run(['put', 'KEY(Handle, 2)', '{"name":"bob"}', ...KINDS])).toMatchObject({ code: 0, err: '' })
 })
@@ -177,6 +177,22 @@ test.each([KINDS, ['--unchecked']])(
     expect(err.includes('Run: keytree migrate --kinds FILE')).toBe(flags[0] === '--unchecked')
   },
 )
+
+test('copy --kinds applies the schemas and the functions', async () => {
+  const { run, app, Handle } = await deployed()
+  await app.migrate()
+  const other = await workplace([
+    [user(1), {}],
+    [user(2), { email: 'b' }],
+    [Key.of('Handle', 1), { name: 'ada ' }],
+  ])
+  expect(await run(['copy', `sqlite:${join(other.cwd, 'app.db')}`, 'sqlite:app.db', ...KINDS])).toEqual({
+    code: 1,
+    out: '2 written, 1 skipped.\n',
+    err: expect.stringMatching(/^skipped: KEY\(User, 1\).*needs an email.*\n$/),
+  })
+  expect((await app.findUnique(Handle, 'name', 'ada')).key.id).toBe(1n)
+})
 
 test('a dry run does not miss an entity that an earlier row would have stored', async () => {
   const { run, app } = await deployed()

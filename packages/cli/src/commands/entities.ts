@@ -45,7 +45,7 @@ export function entityCommands(program: Command): void {
       const value = parseValue(json === undefined || json === '-' ? await standardInput() : json)
       await withStore(flags, 'create', async (store, kinds, adapter) => {
         const given = keyIn(store, text)
-        await requireSchemas(adapter, [given.kind], kinds, flags)
+        await requireSchemas(adapter, (kind) => kind === given.kind, kinds, flags)
         const key = await store[flags.insert ? 'insert' : 'put'](given, decoded(kinds, given, value))
         await print(flags.json ? JSON.stringify({ key }) : keyLine(key))
       })

@@ -67,7 +67,7 @@ async function importAll(input: string, flags: Flags): Promise<void> {
   if (source.contents) reportUnmatched(source.contents, flags)
   if (flags.dryRun) return importDry(source, kinds, flags)
   await using adapter = await openAdapter(flags.store, 'create')
-  await requireSchemas(adapter, source.kinds, kinds, flags)
+  await requireSchemas(adapter, (kind) => source.kinds.includes(kind), kinds, flags)
   const checkpoint = path === input && !source.allocates ? checkpointOf(path, source, flags) : undefined
   await summarize(await write(source, adapter, kinds, checkpoint, flags), flags)
 }
@@ -75,7 +75,7 @@ async function importAll(input: string, flags: Flags): Promise<void> {
 async function importDry(source: Source, kinds: readonly AnyKind[], flags: Flags): Promise<void> {
   await using existing = flags.store ? await openIfThere(flags.store) : undefined
   if (flags.store && !existing) warn('The store does not exist yet, and would be made.')
-  if (existing) await requireSchemas(existing, source.kinds, kinds, flags)
+  if (existing) await requireSchemas(existing, (kind) => source.kinds.includes(kind), kinds, flags)
   if (existing || kinds.length > 0)
     warn('A dry run applies no schema, upgrade or constraint, so the import may skip or change more than it shows.')
   await summarize(await rehearse(source, existing, flags.overwrite), flags)

@@ -1,28 +1,21 @@
 import { type Adapter, createStore, KeytreeError, memoryAdapter } from '@keytree/key-core'
 import { BOOKKEEPING } from '@keytree/key-core/adapter'
-import {
-  copy,
-  type Difference,
-  diff,
-  dump,
-  type Entity,
-  kindsWithSchemas,
-  type Problem,
-  type Progress,
-} from '@keytree/key-core/copy'
+import { copy, type Difference, diff, dump, type Entity, type Problem, type Progress } from '@keytree/key-core/copy'
 import type { Command } from 'commander'
 import { shownUrl } from '../adapters.js'
 import { announceResume, checkpointFor, handled } from '../checkpoint.js'
 import { EXIT } from '../exit.js'
 import { exportLines } from '../export-file.js'
+import { kindsOption } from '../kinds.js'
 import { counted, keyLine, print, progressMeter, several, warn } from '../output.js'
 import { declined, mayDelete } from '../prompt.js'
 import { notDone, report, summarize } from '../reports.js'
-import { type SchemaFlags, schemaRefusal, uncheckedOption } from '../schemas.js'
-import { command, openAdapter, openIfThere, repeatable, withStoreUrl } from '../stores.js'
+import { requireSchemas, type SchemaFlags, uncheckedOption } from '../schemas.js'
+import { command, listedKinds, openAdapter, openIfThere, repeatable, withStoreUrl } from '../stores.js'
 
 interface Flags extends SchemaFlags {
   readonly store?: string
+  readonly kinds?: string
   readonly json?: boolean
   readonly namespace?: readonly string[]
   readonly overwrite?: boolean
@@ -58,6 +51,7 @@ export function transferCommands(program: Command): void {
     .option(...NAMESPACE)
     .option('--verify', 'compare the two afterwards')
     .option('--restart', 'start again instead of resuming')
+    .addOption(kindsOption())
     .addOption(uncheckedOption())
     .action((from: string, to: string, flags: Flags) => (flags.dryRun ? rehearse : copyAll)(from, to, flags))
 
@@ -95,12 +89,13 @@ async function exportAll({ store, namespace }: Flags): Promise<void> {
 
 async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<void> {
   const { overwrite, verify, sync } = flags
+  const kinds = await listedKinds(flags)
   await using from = await openAdapter(fromUrl, 'existing')
   await using to = await openAdapter(toUrl, 'create')
   const namespaces = await (sync ? namespacesToCompare(from, to, flags) : namespacesToRead(from, flags.namespace))
-  await refuseSchemas(from, to, namespaces, flags)
+  await requireSchemas(to, async (kind) => !(await isEmpty(from, namespaces, kind)), kinds, flags)
   // A copy of other namespaces has not been through all that comes before its cursor.
-  const checkpoint = checkpointFor('copy', [fromUrl, toUrl], overwrite === true, namespaces?.toSorted())
+  const checkpoint = checkpointFor('copy', [fromUrl, toUrl], overwrite === true, [namespaces?.toSorted(), flags.kinds])
   const resume = flags.restart || sync ? undefined : checkpoint.read()
   if (resume) announceResume(resume)
 
@@ -114,7 +109,7 @@ async function copyAll(fromUrl: string, toUrl: string, flags: Flags): Promise<vo
   const ask = (count: number) =>
     mayDelete(`${several(count, 'entity', 'entities')} that only the target, ${shownUrl(toUrl)}, has`)
   const confirm = flags.yes ? undefined : ask
-  const options = { overwrite, verify, sync, confirm, resume, namespaces, onProgress, onProblem: report }
+  const options = { kinds, overwrite, verify, sync, confirm, resume, namespaces, onProgress, onProblem: report }
   const counts = await copy(from, to, options).catch((error: unknown) => {
     if (!(error instanceof KeytreeError && error.code === 'ABORTED')) throw error
   })
@@ -149,12 +144,13 @@ async function verdictOfEqual(source: Adapter, given: Namespaces): Promise<strin
 
 async function rehearse(fromUrl: string, toUrl: string, flags: Flags): Promise<void> {
   const { sync, overwrite = sync } = flags
+  const kinds = await listedKinds(flags)
   await using from = await openAdapter(fromUrl, 'existing')
   await using existing = await openIfThere(toUrl)
   if (!existing) warn('The target does not exist yet, and would be made.')
   const to = existing ?? memoryAdapter()
   const namespaces = await namespacesToCompare(from, to, flags)
-  await refuseSchemas(from, to, namespaces, flags)
+  await requireSchemas(to, async (kind) => !(await isEmpty(from, namespaces, kind)), kinds, flags)
   if (!sync && (await isEmpty(from, namespaces))) return notDone(EMPTY)
   const actions: Record<Difference['type'], keyof typeof counts | undefined> = {
     missing: 'write',
@@ -170,15 +166,6 @@ async function rehearse(fromUrl: string, toUrl: string, flags: Flags): Promise<v
   }
   const [written, overwritten, deleted] = Object.values(counts).map(counted)
   warn(`This would write ${written}, overwrite ${overwritten} and delete ${deleted}. Nothing was changed.`)
-}
-
-/** A copy takes no kinds, since it stores each value as it is. */
-async function refuseSchemas(from: Adapter, to: Adapter, namespaces: Namespaces, { unchecked }: Flags): Promise<void> {
-  const written: string[] = []
-  for (const kind of unchecked ? [] : await kindsWithSchemas(to)) {
-    if (!(await isEmpty(from, namespaces, kind))) written.push(kind)
-  }
-  if (written.length > 0) throw schemaRefusal(written, 'Use keytree export and keytree import --kinds')
 }
 
 /** `undefined` stands for all that the source lists. */
