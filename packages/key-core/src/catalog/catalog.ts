@@ -2,7 +2,7 @@ import { KeytreeError } from '../errors.js'
 import { type Definition, definitionOf } from '../kinds/definition.js'
 import type { AnyKind } from '../kinds/kind.js'
 import { KindRules, type Rule } from './rules.js'
-import { parsedCatalog, type StoredCatalog } from './stored.js'
+import { declarationOf, parsedCatalog, type StoredCatalog, signatureOf } from './stored.js'
 
 /** Kinds may be made up as a program runs, so only so many that the catalog lacks are remembered. */
 const MAX_UNREGISTERED = 10_000
@@ -13,6 +13,8 @@ export class Catalog {
   /** The references of all kinds. Where there is one, any entity may be its target. */
   references: readonly Rule[] = []
   hasExpiry = false
+  /** Rises whenever some kind's expiry stops, so that what had expired may be alive again. */
+  revivals = 0
   /** Whether some declaration is being built, or has pending entities. */
   awaitsMigration = false
   readonly listed: ReadonlyMap<string, Definition>
@@ -56,7 +58,11 @@ export class Catalog {
       const isSame = before && JSON.stringify(before.stored) === JSON.stringify(kind)
       rules.set(name, isSame ? before : new KindRules(name, kind, this.listed.get(name)))
     }
-    for (const [name, before] of this.#rules) before.isCurrent = rules.get(name) === before
+    for (const [name, before] of this.#rules) {
+      const after = rules.get(name)
+      before.isCurrent = after === before
+      if (before.expiry && expiryText(before) !== expiryText(after)) this.revivals++
+    }
     this.stored = stored
     this.#rules = rules
     this.#latest = undefined
@@ -66,4 +72,9 @@ export class Catalog {
     )
     this.hasExpiry = this.kinds.some(({ expiry }) => expiry)
   }
+}
+
+function expiryText(rules: KindRules | undefined): string | undefined {
+  const { stored, declaration } = rules?.expiry ?? {}
+  return stored ? signatureOf(declarationOf(stored)) : declaration && signatureOf(declaration)
 }

@@ -57,6 +57,7 @@ export function register(catalog: StoredCatalog, registration: Registration, fea
       isSettled,
     })
     if (needsFence) catalog.fence = catalog.version
+    if (needsFence && type === 'expires') kind.expiryChanged = catalog.version
   }
 }
 
@@ -80,6 +81,7 @@ function makeNewest(catalog: StoredCatalog, kind: StoredKind, definition: Defini
   kind.hasSchema = definition.schema && true
   const undeclared = undeclaredIn(kind, definition)
   for (const each of undeclared) each.isSettled = undefined
+  if (undeclared.some(({ type }) => type === 'expires')) kind.expiryChanged = catalog.version
   // These two delete or change data, so they do not wait for a prune.
   drop(
     catalog,
@@ -116,6 +118,16 @@ export function markBuilt(declaration: StoredDeclaration, state: State, namespac
     declaration.builtIn = [...others, { namespace, state }]
   } else if (state === 'violated') {
     declaration.state = state
+  }
+}
+
+/** Records that some entity breaks a declaration that was built or, for `'building'`, that its index lacks one. */
+export function markFlawed(catalog: StoredCatalog, index: number, state: State): void {
+  for (const declaration of declarationsIn(catalog, [index])) {
+    const before = JSON.stringify(declaration)
+    if (declaration.state !== 'building') declaration.state = state
+    declaration.builtIn = state === 'building' ? undefined : declaration.builtIn?.map((each) => ({ ...each, state }))
+    if (JSON.stringify(declaration) !== before) catalog.fence = catalog.version
   }
 }
 

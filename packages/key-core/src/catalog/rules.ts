@@ -19,6 +19,19 @@ export interface Rule {
   readonly isOwn: boolean
   /** Whether the store can work its entries out. It cannot where it lacks a function, a codec or an upgrade. */
   readonly isKnown: boolean
+  /**
+   * Set for a unique list of an earlier definition, whose upgrade the store lacks. Its writes are pending, and also claim
+   * the values as it sees them, so that two versions in a deploy cannot race to one value.
+   */
+  readonly isClaimedAnyway: boolean
+}
+
+/** What says when an entity expires. */
+export interface Expiry {
+  readonly declaration: Declaration
+  /** False if the store lacks the function, the codec or the upgrade that it needs. */
+  readonly isKnown: boolean
+  readonly stored?: Rule['stored']
 }
 
 /** What holds for one kind: what the catalog says of it, together with the store's own definition, if it has one. */
@@ -30,10 +43,10 @@ export class KindRules {
   readonly all: readonly Rule[]
   /** Those that have entries. */
   readonly indexed: readonly Rule[]
-  /** What says when an entity expires. It is the newest definition's, even before the catalog has met that. */
-  readonly expiry:
-    | { readonly declaration: Declaration; readonly isKnown: boolean; readonly stored?: Rule['stored'] }
-    | undefined
+  /** It is the newest definition's, even before the catalog has met that. */
+  readonly expiry: Expiry | undefined
+  /** What the store's own definition says. It stands in where `expiry` is not known. */
+  readonly ownExpiry: Declaration | undefined
   /** False once the catalog says something else of the kind. */
   isCurrent = true
 
@@ -48,10 +61,13 @@ export class KindRules {
       const declared = own.get(signatureOf(read))
       const seesValues = read.transforms === undefined || read.transforms === definition?.transforms
       const isKnown = declared !== undefined || (read.list !== undefined && seesValues)
-      return { of: this, stored: each, declaration: declared ?? read, isOwn: declared !== undefined, isKnown }
+      const isClaimedAnyway = !isKnown && each.type === 'unique' && !!read.list && this.#isLaterThan(read.transforms!)
+      const isOwn = declared !== undefined
+      return { of: this, stored: each, declaration: declared ?? read, isOwn, isKnown, isClaimedAnyway }
     })
     this.indexed = this.all.filter((rule) => !rule.stored.isNative)
     const declaration = definition?.declarations.find(isExpiry)
+    this.ownExpiry = declaration
     this.expiry =
       this.age === 'unmet'
         ? declaration && (this.ruleFor(declaration) ?? { declaration, isKnown: true })
@@ -65,6 +81,12 @@ export class KindRules {
 
   ruleFor(declaration: Declaration): Rule | undefined {
     return this.all.find((rule) => rule.declaration === declaration)
+  }
+
+  /** The name of some transforms ends in the version of their definition. */
+  #isLaterThan(transforms: string): boolean {
+    if (!this.definition) return false
+    return this.age !== 'earlier' || this.definition.version > Number(transforms.split(' ').at(-1))
   }
 }
 

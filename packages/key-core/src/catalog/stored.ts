@@ -28,6 +28,8 @@ export interface StoredKind {
   /** Those of the newest definition. */
   version: number
   hasSchema?: true | undefined
+  /** The version of the catalog that last changed its `expires`. The newest definition writes only once that is fenced. */
+  expiryChanged?: number | undefined
   declarations: StoredDeclaration[]
   /** The numbers of indexes that are gone, and whose entries are yet to be deleted. */
   dropped: number[]

@@ -1,5 +1,5 @@
 import type { Adapter } from '../contract/adapter.js'
-import { KeytreeError, show } from '../errors.js'
+import { KeytreeError } from '../errors.js'
 import { readCursor, writeCursor } from '../io/cursor.js'
 import { batchesOf } from '../io/streams.js'
 import { weigh } from '../io/weight.js'
@@ -25,7 +25,9 @@ interface DumpOptions extends ProblemOptions {
   namespaces?: readonly string[] | undefined
 }
 
-interface WritingOptions extends ProblemOptions {
+export interface LoadOptions extends ProblemOptions {
+  /** Entities of these kinds pass their schemas, and the functions of their declarations. One that fails is `skipped`. */
+  kinds?: readonly AnyKind[] | undefined
   /** Replaces a different value in the target. By default it is kept, and reported. */
   overwrite?: boolean | undefined
   onProgress?: ((progress: Progress) => unknown) | undefined
@@ -33,12 +35,7 @@ interface WritingOptions extends ProblemOptions {
   resume?: Progress | undefined
 }
 
-export interface LoadOptions extends WritingOptions {
-  /** Entities of these kinds pass their schemas, and the functions of their declarations. One that fails is `skipped`. */
-  kinds?: readonly AnyKind[] | undefined
-}
-
-export interface CopyOptions extends WritingOptions, DumpOptions {
+export interface CopyOptions extends LoadOptions, DumpOptions {
   /** Reads both sides again afterwards, and compares them. */
   verify?: boolean | undefined
   /** Makes the target equal to the source: it overwrites, and deletes what only the target has. */
@@ -52,7 +49,7 @@ interface DiffOptions extends Pick<DumpOptions, 'namespaces' | 'signal'> {
   sync?: boolean | undefined
 }
 
-const LOAD_OPTIONS = ['overwrite', 'onProgress', 'onProblem', 'signal', 'resume']
+const LOAD_OPTIONS = ['overwrite', 'onProgress', 'onProblem', 'signal', 'resume', 'kinds']
 const CURSOR = 'copy'
 /** Each batch of a load costs a change to the pools of its ids. */
 const LOAD_BATCH = 4000
@@ -130,10 +127,8 @@ export async function load(
   to: Adapter,
   options: LoadOptions = {},
 ): Promise<Progress> {
-  checkOptions(options, 'load', [...LOAD_OPTIONS, 'kinds'])
+  checkOptions(options, 'load', LOAD_OPTIONS)
   const { resume, onProgress, kinds } = options
-  if (kinds !== undefined && !Array.isArray(kinds))
-    throw new KeytreeError('INVALID_ARGUMENT', `kinds is an array, not ${show(kinds)}.`)
   const tally = new Tally(options.onProblem, resume)
   const target = new Target(backendOf(to, kinds), tally, options, options.overwrite === true)
   const done = resume?.cursor === undefined ? 0 : countIn(resume.cursor)
@@ -165,8 +160,13 @@ async function checkKept(target: Target, written: Key): Promise<void> {
   throw new KeytreeError('INVALID_ARGUMENT', message)
 }
 
-function sidesOf(from: Adapter, to: Adapter, options: DumpOptions): Sides {
-  return { namespaces: checkedNamespaces(options), source: backendOf(from), target: backendOf(to), call: options }
+function sidesOf(from: Adapter, to: Adapter, options: DumpOptions & Pick<LoadOptions, 'kinds'>): Sides {
+  return {
+    namespaces: checkedNamespaces(options),
+    source: backendOf(from),
+    target: backendOf(to, options.kinds),
+    call: options,
+  }
 }
 
 function checkedNamespaces({ namespaces }: DumpOptions): string[] | undefined {

@@ -2,7 +2,7 @@ import { compareUtf8 } from '../bytes/utf8.js'
 import { Catalog } from '../catalog/catalog.js'
 import type { Adapter } from '../contract/adapter.js'
 import type { KeyedRow, Row } from '../contract/rows.js'
-import { KeytreeError, messageOf } from '../errors.js'
+import { KeytreeError, messageOf, show } from '../errors.js'
 import { poolName } from '../ids/allocator.js'
 import { Pool, poolKey, poolsHeader } from '../ids/pool.js'
 import { Backend } from '../io/backend.js'
@@ -70,6 +70,7 @@ export async function* pagesOf(
 }
 
 export function backendOf(adapter: Adapter, kinds: readonly AnyKind[] = []): Backend {
+  if (!Array.isArray(kinds)) throw new KeytreeError('INVALID_ARGUMENT', `kinds is an array, not ${show(kinds)}.`)
   if (typeof adapter?.manifest === 'object') return new Backend(adapter, new Catalog(kinds))
   throw new KeytreeError(
     'INVALID_ARGUMENT',

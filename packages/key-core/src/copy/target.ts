@@ -73,7 +73,7 @@ export class Target {
         const checked = this.#checker.check(key, value)
         if (isPool(key)) new Pool(checked)
         const size = this.#checker.size + checkedDetails(details).length
-        mutations.push({ key, size, data: this.#backend.adapter.encode(checked), details })
+        mutations.push({ key, size, data: this.#backend.adapter.encode(checked), details, isCopied: true })
       } catch (error) {
         this.#tally.report(given, problem, messageOf(error))
         if (key && problem === 'skipped') this.#refused.push({ key })
@@ -99,7 +99,7 @@ export class Target {
       [...latest, ...this.#refused.splice(0)].map(({ key }) => key),
       this.#call,
     )
-    await this.#commit(this.#backend.catalog.listed.size > 0 ? await this.#throughKinds(latest) : latest, true)
+    await this.#commit(await this.#throughKinds(latest, 'skipped'), true)
   }
 
   delete(keys: readonly Key[]): Promise<void> {
@@ -146,10 +146,11 @@ export class Target {
   }
 
   async statesOf(entities: readonly Entity[]): Promise<[Key, State][]> {
-    const mutations = this.prepare(
+    const prepared = this.prepare(
       entities.filter(({ key }) => !isPool(key)),
       'unverified',
     )
+    const mutations = await this.#throughKinds(prepared, 'unverified')
     const rows = await this.#backend.read(
       mutations.map(({ key }) => key),
       this.#call,
@@ -158,17 +159,23 @@ export class Target {
   }
 
   /** The values come as they are stored, so they pass the codec and the upgrade before the schema. */
-  async #throughKinds(mutations: readonly Mutation[]): Promise<Mutation[]> {
+  async #throughKinds(mutations: Mutation[], problem: 'skipped' | 'unverified'): Promise<Mutation[]> {
+    if (this.#backend.catalog.listed.size === 0) return mutations
     const { serializer } = this.#services
     const passed: Mutation[] = []
     for (const mutation of mutations) {
       const { key, data, details } = mutation
       try {
         if (!this.#backend.catalog.listed.has(key.kind)) passed.push(mutation)
-        else passed.push({ ...(await mutationOf(serializer.patch(key, serializer.decode(key, data), []))), details })
+        else
+          passed.push({
+            ...(await mutationOf(serializer.patch(key, serializer.decode(key, data), []))),
+            details,
+            isCopied: true,
+          })
       } catch (error) {
         if (!(error instanceof KeytreeError)) throw error
-        this.#tally.report(key, 'skipped', error.message)
+        this.#tally.report(key, problem, error.message)
       }
     }
     return passed

@@ -47,3 +47,10 @@ export function partlyApplied(error: unknown, written: number, total?: number): 
   const message = `${error.message} A batch is not atomic: ${progress} are known to be applied.`
   return new KeytreeError(code, message, { cause, key, constraint, retryable })
 }
+
+export function conflictError(keys: readonly Key[], attempts: number, hint = ''): KeytreeError {
+  const subject = keys.length === 0 ? '' : ` on ${keys[0]}${keys.length > 1 ? ` and ${keys.length - 1} more` : ''}`
+  const problem = `The transaction${subject} met a conflict in each of its ${attempts} attempts, and did not commit`
+  const key = keys.length === 1 ? keys[0] : undefined
+  return new KeytreeError('CONFLICT', `${problem}. Allow more attempts, or spread the writes.${hint}`, { key })
+}

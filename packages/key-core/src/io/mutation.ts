@@ -13,6 +13,8 @@ export interface Mutation {
   readonly tuples?: readonly Tuple[] | undefined
   /** Set if the key has an automatic id, which is replaced if an entity turns out to have it. */
   readonly isNew?: boolean | undefined
+  /** Set if the entity comes from another store, where its references may have outlived their targets. */
+  readonly isCopied?: boolean | undefined
   /** What was read at the key. The commit checks that it is still there. */
   readonly previous?: Row | undefined
   readonly details?: string | undefined

@@ -116,14 +116,27 @@ export class Serializer {
     return tuples
   }
 
-  /** An entity whose value cannot be read has not expired. */
-  hasExpired(key: Key, { data, expires }: Pick<Row, 'data' | 'expires'>): boolean {
-    const expiry = this.#catalog.hasExpiry ? this.#catalog.rulesOf(key.kind).expiry : undefined
-    if (!expiry) return false
+  /** When an entity expires. One whose value cannot be read does not. */
+  expiryOf(key: Key, { data, expires }: Pick<Row, 'data' | 'expires'>): number | undefined {
+    if (!this.#catalog.hasExpiry) return undefined
+    const { expiry, ownExpiry } = this.#catalog.rulesOf(key.kind)
+    if (!expiry) return undefined
     // Until the declaration is built, the time beside an entity may be that of an earlier one.
-    const stored = expiry.stored?.state === 'building' ? undefined : expires
-    const time = expiry.isKnown ? this.tuples(key, data, [expiry.declaration])[0]?.expires : stored
+    if (!expiry.isKnown && expiry.stored?.state !== 'building' && expires !== undefined) return expires
+    const declaration = expiry.isKnown ? expiry.declaration : ownExpiry
+    return declaration && this.tuples(key, data, [declaration])[0]?.expires
+  }
+
+  hasExpired(key: Key, row: Pick<Row, 'data' | 'expires'>): boolean {
+    const time = this.expiryOf(key, row)
     return time !== undefined && time <= Date.now()
+  }
+
+  /** Whether it has expired by the newest definition, and not just by one that stands in for it. */
+  mayBeSwept(key: Key, row: Pick<Row, 'data' | 'expires'>): boolean {
+    if (!this.hasExpired(key, row)) return false
+    const { isKnown, stored } = this.#catalog.rulesOf(key.kind).expiry!
+    return isKnown || (stored!.state !== 'building' && stored!.pendingSince === undefined && row.expires !== undefined)
   }
 
   /** The row, unless it has expired. */

@@ -70,7 +70,8 @@ export async function migrate(services: Services, options: MigrateOptions, call:
   }
   for (const rules of options.dryRun ? [] : catalog.kinds) {
     await run.workOutPending(rules)
-    if (rules.definition && rules.stored?.dropped.length) await deleteDropped(services, rules, options.namespaces, call)
+    if (rules.age === 'newest' && rules.stored!.dropped.length > 0)
+      await deleteDropped(services, rules, options.namespaces, call)
   }
   return totals
 }
@@ -91,7 +92,10 @@ class MigrationRun {
     const isFunction = ({ stored: { type, list, transforms } }: Rule) =>
       type !== 'upgrade' && (!list || transforms !== undefined)
     const rules = indexed.filter((rule) => rule.isOwn && isFunction(rule))
-    if (rules.length > 0) await checkSample(this.#services, rules, await this.#namespaces(), this.#call)
+    const sample = (namespaces: readonly string[]) => checkSample(this.#services, rules, namespaces, this.#call)
+    // To list the namespaces is costly where there are many.
+    if (rules.length === 0 || (!this.#options.namespaces && (await sample([''])))) return
+    await sample(await this.#namespaces())
   }
 
   /** Of a kind that the store does not list, it builds only what an upgrade of the format has begun. */
@@ -169,13 +173,18 @@ class MigrationRun {
 
 /** A migration that seems to do nothing would puzzle whoever has gone back on purpose. */
 function warnOfEarlier({ backend }: Services, rules: KindRules): void {
-  const { kind, age, definition } = rules
-  const lacking = age === 'earlier' ? definition!.declarations.filter((each) => !rules.ruleFor(each)) : []
-  if (lacking.length === 0) return
-  const labels = lacking.map((declaration) => labelOf(kind, declaration)).join(', ')
-  const cure = `If it is to be the newest again, raise its version`
+  const { kind, age, definition, expiry } = rules
+  if (age !== 'earlier') return
+  const { declarations } = definition!
+  const lacking = declarations.filter(
+    (each) => !rules.ruleFor(each) && each.type !== 'upgrade' && !(each.type === 'expires' && expiry),
+  )
+  const problems = lacking.map((declaration) => `${labelOf(kind, declaration)} is not built`)
+  if (expiry && !declarations.some(({ type }) => type === 'expires')) problems.push('its entities still expire')
+  if (problems.length === 0) return
+  const cure = 'If this one is to be the newest again, raise its version'
   backend.warnOnce(
     `earlier ${kind}`,
-    `The store has a newer definition of the kind ${kind}, so ${labels} is not built. ${cure}.`,
+    `The store has a newer definition of the kind ${kind}, so ${problems.join(', and ')}. ${cure}.`,
   )
 }

@@ -1,4 +1,4 @@
-import { declarationsIn } from '../catalog/changes.js'
+import { declarationsIn, markFlawed } from '../catalog/changes.js'
 import { PENDING } from '../catalog/entries.js'
 import type { Rule } from '../catalog/rules.js'
 import type { IndexRange } from '../contract/rows.js'
@@ -26,30 +26,9 @@ export async function* fillPending(
     const verdicts: Verdicts = new Map()
     judge(verdicts, [rule], filled.findings)
     const state = verdicts.get(rule.stored.index)
-    if (state) await recordFlaw(services, rule, state, call)
+    if (state) await changeCatalog(services.backend, (catalog) => markFlawed(catalog, rule.stored.index, state), call)
     yield { ...filled, count: reads.length, last: reads.at(-1)!.key }
   }
-}
-
-function recordFlaw(
-  { backend }: Services,
-  rule: Rule,
-  state: 'building' | 'readable' | 'violated',
-  call: Call,
-): Promise<void> {
-  return changeCatalog(
-    backend,
-    (catalog) => {
-      for (const declaration of declarationsIn(catalog, indexesOf([rule]))) {
-        const isBuiltSomewhere = declaration.state !== 'building' || declaration.builtIn !== undefined
-        if (!isBuiltSomewhere || declaration.state === state) continue
-        if (declaration.state === 'building') declaration.builtIn = undefined
-        else declaration.state = state
-        catalog.fence = catalog.version
-      }
-    },
-    call,
-  )
 }
 
 /**

@@ -7,6 +7,7 @@ import {
   register,
 } from '../catalog/changes.js'
 import { isBuilt, type KindRules, nameOfRule, type Rule } from '../catalog/rules.js'
+import type { StoredCatalog } from '../catalog/stored.js'
 import { hasCode, KeytreeError } from '../errors.js'
 import { IdAllocator } from '../ids/allocator.js'
 import type { Backend } from '../io/backend.js'
@@ -50,7 +51,7 @@ interface Use {
   readonly kind: string
   readonly namespace: string
   /** `'targets'` is for a kind whose references may lead to what is deleted. */
-  readonly access: 'puts' | 'deletes' | 'targets'
+  readonly access: 'puts' | 'deletes' | 'targets' | 'backfills'
 }
 
 class KindRegistrar implements Registrar {
@@ -83,8 +84,12 @@ class KindRegistrar implements Registrar {
       const isDelete = write.data === undefined
       const isLikeBefore =
         kind === before?.key.kind && namespace === before.key.namespace && isDelete === (before.data === undefined)
-      if (isLikeBefore || write.backfill) continue
+      if (isLikeBefore) continue
       before = write
+      if (write.backfill) {
+        consider({ kind, namespace, access: 'backfills' })
+        continue
+      }
       consider({ kind, namespace, access: isDelete ? 'deletes' : 'puts' })
       if (isDelete) for (const referring of this.#referring) consider({ kind: referring, namespace, access: 'targets' })
     }
@@ -93,9 +98,14 @@ class KindRegistrar implements Registrar {
 
   async workOutPending(rule: Rule, namespace: string, call: Call): Promise<boolean> {
     const count = await this.#backend.count(pendingRange(rule, namespace), SMALL_KIND + 1, call)
-    if (count === 0 || count > SMALL_KIND) return count === 0
+    // The migrations of a newer definition lack these functions, so an earlier one catches up by itself, a bound at a time.
+    if (count === 0 || (count > SMALL_KIND && rule.of.age !== 'earlier')) return count === 0
     try {
-      for await (const _ of fillPending(this.#services(), rule, namespace, call));
+      let done = 0
+      for await (const page of fillPending(this.#services(), rule, namespace, call)) {
+        done += page.count
+        if (done > SMALL_KIND && count > SMALL_KIND) return false
+      }
       return true
     } catch (error) {
       // A role that may only read is refused for good. Any other failure is the caller's to hear of.
@@ -110,9 +120,25 @@ class KindRegistrar implements Registrar {
   }
 
   #isReady(use: Use, isMigration: boolean): boolean {
-    const rules = this.#backend.catalog.rulesOf(use.kind)
+    if (!this.#backend.isFenced(this.#fenceFor(use))) return false
     if (!isMigration && (this.#isUnregistered(use) || this.#hasWorkToBuild(use) || this.#refusalOf(use))) return false
-    return use.access !== 'puts' || rules.indexed.every((rule) => rule.isKnown || this.#mayMarkPending(rule))
+    return this.#lacked(use).every(mayBePending)
+  }
+
+  /** The rules for which these writes mark their entities as pending. */
+  #lacked({ kind, access }: Use): Rule[] {
+    return this.#backend.catalog
+      .rulesOf(kind)
+      .indexed.filter(
+        (rule) => !rule.isKnown && (access === 'puts' || (access === 'backfills' && rule.stored.type === 'expires')),
+      )
+  }
+
+  /** The version of the catalog that all other stores must know before these writes land. */
+  #fenceFor(use: Use): number {
+    const { age, stored } = this.#backend.catalog.rulesOf(use.kind)
+    const own = (age === 'newest' && stored!.expiryChanged) || 0
+    return this.#lacked(use).reduce((version, rule) => Math.max(version, rule.stored.pendingSince ?? 0), own)
   }
 
   /** Each step starts from a fresh catalog, so that no write is refused by an old one. */
@@ -130,21 +156,15 @@ class KindRegistrar implements Registrar {
         if (refusal) throw refusal
       }
     }
-    const kinds = new Set(uses.filter(({ access }) => access === 'puts').map(({ kind }) => kind))
-    const lacked = () =>
-      [...kinds].flatMap((kind) => backend.catalog.rulesOf(kind).indexed.filter((rule) => !rule.isKnown))
-    const indexes = indexesOf(lacked().filter((rule) => !this.#mayMarkPending(rule)))
-    if (indexes.length === 0) return
-    await this.#shared(`mark ${indexes}`, () =>
-      changeCatalog(
-        backend,
-        (catalog) => {
-          for (const each of declarationsIn(catalog, indexes)) markPending(catalog, each)
-        },
-        DETACHED,
-      ),
+    const indexes = indexesOf(uses.flatMap((use) => this.#lacked(use)).filter((rule) => !mayBePending(rule)))
+    const markAll = (catalog: StoredCatalog) => {
+      for (const each of declarationsIn(catalog, indexes)) markPending(catalog, each)
+    }
+    if (indexes.length > 0) await this.#shared(`mark ${indexes}`, () => changeCatalog(backend, markAll, DETACHED))
+    await backend.fence(
+      uses.reduce((version, use) => Math.max(version, this.#fenceFor(use)), 0),
+      DETACHED,
     )
-    await backend.fence(Math.max(0, ...lacked().map(({ stored }) => stored.pendingSince ?? 0)), DETACHED)
   }
 
   /** For kinds that have nothing to build, or no entities to build it for. */
@@ -247,13 +267,13 @@ class KindRegistrar implements Registrar {
     return new KeytreeError('UNSUPPORTED', message, { constraint: lacked.stored.name })
   }
 
-  #mayMarkPending({ stored: { pendingSince, drainingSince } }: Rule): boolean {
-    return pendingSince !== undefined && drainingSince === undefined && this.#backend.isFenced(pendingSince)
-  }
-
   #shared(purpose: string, work: () => Promise<unknown>): Promise<unknown> {
     const shared = this.#underWay.get(purpose) ?? work().finally(() => this.#underWay.delete(purpose))
     this.#underWay.set(purpose, shared)
     return shared
   }
+}
+
+function mayBePending({ stored }: Rule): boolean {
+  return stored.pendingSince !== undefined && stored.drainingSince === undefined
 }

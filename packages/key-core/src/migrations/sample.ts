@@ -1,3 +1,4 @@
+import { declarationsIn } from '../catalog/changes.js'
 import { entryOf, fieldsOf, LAST, namesWith, pendingEntryOf } from '../catalog/entries.js'
 import { isBuilt, nameOfRule, type Rule } from '../catalog/rules.js'
 import type { Row } from '../contract/rows.js'
@@ -9,20 +10,21 @@ import type { Services } from '../writes/services.js'
 import { wholeIndex } from './backfill.js'
 
 const ENTRIES = 8
-const ENTITIES = 3
-const NAMESPACES = 2
+const ENTITIES = 2
 /** A store may have many tenants without the kind. */
 const MAX_NAMESPACES_TRIED = 20
 
-/** Refuses to go on if the entries of a few entities are not those that the store's functions give. */
+/**
+ * Refuses to go on if the entries of a few entities are not those that the store's functions give. They are of the first
+ * namespace that has any, and it tells whether there was one.
+ */
 export async function checkSample(
   services: Services,
   rules: readonly Rule[],
   namespaces: readonly string[],
   call: Call,
-): Promise<void> {
+): Promise<boolean> {
   const { backend } = services
-  let sampled = 0
   for (const namespace of namespaces.slice(0, MAX_NAMESPACES_TRIED)) {
     const { rows } = await backend.scan(wholeRange(namespace, rules[0]!.of.kind), ENTITIES, call)
     if (rows.length === 0) continue
@@ -36,10 +38,14 @@ export async function checkSample(
           ? await backend.query(async ({ datastore }) => datastore?.writtenElsewhere(suspects), call)
           : []
       const key = suspects.find((_, i) => !isExcused?.[i])
-      if (key) throw changedFunction(rule, key)
+      if (!key) continue
+      // A prune deletes the entries of what it drops.
+      await backend.reloadCatalog(call)
+      if (declarationsIn(backend.catalog.stored, [rule.stored.index]).length > 0) throw changedFunction(rule, key)
     }
-    if (++sampled === NAMESPACES) return
+    return true
   }
+  return false
 }
 
 /** Those at either end of the index whose entities do not give them. */
@@ -68,8 +74,8 @@ async function lacksEntry(services: Services, rule: Rule, key: Key, row: Row, ca
   const whole = wholeIndex(key.namespace, key.kind, rule.stored.index)
   // An entry's name may go on with marks.
   const named = (name: string) => ({ start: name, end: `${name}!` })
-  const places = [named(pendingEntryOf(rule, key).name), named(entryOf(rule, key, { fields }).name)]
-  if (rule.stored.type === 'unique') places.push(named(namesWith(fields).start))
+  const places = [named(entryOf(rule, key, { fields }).name), named(pendingEntryOf(rule, key).name)]
+  if (rule.stored.type === 'unique') places.unshift(named(namesWith(fields).start))
   for (const place of places) {
     const { rows } = await backend.scanIndex({ ...whole, ...place }, 1, false, call)
     if (rows[0]?.key.equals(key)) return false

@@ -15,8 +15,8 @@ export type Verdicts = Map<number, State>
 /** An entity with too many entries has none, so an index that lacks it stays unbuilt. */
 export function judge(verdicts: Verdicts, rules: readonly Rule[], findings: readonly Finding[]): void {
   for (const { index, error } of findings) {
-    const isIndex = rules.some(({ stored }) => stored.index === index && stored.type === 'indexes')
-    if (isIndex && error.code === 'LIMIT_EXCEEDED') verdicts.set(index, 'building')
+    const hasEntries = rules.some(({ stored }) => stored.index === index && stored.type !== 'upgrade')
+    if (hasEntries && error.code === 'LIMIT_EXCEEDED') verdicts.set(index, 'building')
     else if (!verdicts.has(index)) verdicts.set(index, 'violated')
   }
 }

@@ -7,8 +7,7 @@ import { keyFromPathText } from '../toolkit/stored-keys.js'
 import { fieldOf } from '../values/fields.js'
 import type { Seek } from './order.js'
 import { decoded, encoded, textsIn } from './order.js'
-import type { Search } from './planner.js'
-import type { Keys } from './range.js'
+import type { Keys, Search } from './range.js'
 
 /** A position from a page, and the side of it that is wanted. */
 export interface Cursor extends Seek, Side {

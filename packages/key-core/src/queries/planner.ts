@@ -16,17 +16,6 @@ export interface Index {
   readonly rule?: Rule | undefined
 }
 
-/** The entries of one declaration, where those are the answer and a position is the text of one. */
-export interface Search {
-  readonly declaration: Declaration
-  /** The leading fields that were asked for. */
-  readonly prefix: string
-  /** Set if the entries have no more fields than those. */
-  readonly fields?: string
-  readonly start: string
-  readonly end: string
-}
-
 type IsIndexed = (path: Path) => boolean
 
 /** How an index serves one branch of a query. */

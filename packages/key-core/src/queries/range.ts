@@ -7,6 +7,7 @@ import type { Serializer } from '../io/serializer.js'
 import { asKey, internals, type Key } from '../key/key.js'
 import { checkedLength, checkedPartition } from '../key/rules.js'
 import { compoundName } from '../kinds/compound.js'
+import type { Declaration } from '../kinds/declarations.js'
 import type { Definition } from '../kinds/definition.js'
 import { definitionOf } from '../kinds/definition.js'
 import type { AnyKind } from '../kinds/kind.js'
@@ -25,6 +26,17 @@ export interface Keys {
   readonly range: ScanRange | undefined
   /** The same without `start` and `end`, which may move between pages. */
   readonly unbounded: ScanRange | undefined
+}
+
+/** The entries of one declaration, where those are the answer and a position is the text of one. */
+export interface Search {
+  readonly declaration: Declaration
+  /** The leading fields that were asked for. */
+  readonly prefix: string
+  /** Set if the entries have no more fields than those. */
+  readonly fields?: string
+  readonly start: string
+  readonly end: string
 }
 
 export function checkedKeys(scope: Scope, serializer: Serializer, input: AnyRange): Keys {

@@ -23,6 +23,8 @@ export class Attempt implements Reader {
   readonly reads: ReadSet = new ReadSet()
   readonly writes: WriteSet = new WriteSet()
   readonly services: Services
+  /** The catalog's, before anything was read. */
+  readonly revivals: number
   readonly #source: Reader
   readonly #call: Call
   #ended = false
@@ -30,6 +32,7 @@ export class Attempt implements Reader {
   /** `source` is the attempt around a nested one. */
   constructor(services: Services, call: Call, source: Reader = services.backend) {
     this.services = services
+    this.revivals = services.backend.catalog.revivals
     this.#source = source
     this.#call = call
   }

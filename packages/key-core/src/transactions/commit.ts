@@ -12,7 +12,7 @@ import type { Attempt } from './attempt.js'
 
 /** Applies the writes of an attempt if all that it read is unchanged, and tells whether it was. */
 export async function commit(attempt: Attempt, batcher: Batcher, call: Call): Promise<boolean> {
-  const { reads, services } = attempt
+  const { reads, services, revivals } = attempt
   const { backend } = services
   const { checks, ranges } = reads
   attempt.end()
@@ -27,7 +27,7 @@ export async function commit(attempt: Attempt, batcher: Batcher, call: Call): Pr
   const caller = new Caller(call)
   const replaced = ranges.length > 0 ? await withLostRows(attempt, writes, call) : writes
   const mutations = replaced.map((write) => replacing(write.previous ?? reads.get(identity(write.key))?.row, write))
-  const answer = batcher.submit(new Request(mutations, { callers: [caller], checks, ranges, atomic: true }))
+  const answer = batcher.submit(new Request(mutations, { callers: [caller], checks, ranges, revivals, atomic: true }))
   const isApplied = await abortable(answer, call, () => caller.isSent && writes[0]!.key)
   if (!isApplied) checkSignal(call)
   return isApplied

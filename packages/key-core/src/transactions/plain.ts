@@ -1,32 +1,28 @@
 import type { Selection } from '../contract/datastore.js'
 import type { IndexRow, Row, Scanned } from '../contract/rows.js'
-import { inCallersContext } from '../io/async-hooks.js'
 import type { Backend } from '../io/backend.js'
 import type { Call } from '../io/call.js'
-import { type Draft, finished, type Mutation } from '../io/mutation.js'
 import type { ScanRange } from '../io/ranges.js'
 import type { EntryRange, Reader, Stream } from '../io/reader.js'
 import type { Key } from '../key/key.js'
 import type { Batcher } from '../writes/batcher.js'
-import { type Change, type Intent, Job } from '../writes/job.js'
 import { WriteQueue } from '../writes/queue.js'
 import type { Services } from '../writes/services.js'
-import type { Engine, Transaction, TreeWork } from './engine.js'
+import type { Engine, Transaction } from './engine.js'
 import { runTransaction } from './transaction.js'
 
-/** The engine outside a transaction. Reads go straight to the backend, and writes through the queue. */
-export class PlainEngine implements Engine {
+/** The engine outside a transaction. It is the queue of writes, with reads that go straight to the backend. */
+export class PlainEngine extends WriteQueue implements Engine {
   readonly inTransaction = false
   readonly #services: Services
   readonly #backend: Backend
   readonly #batcher: Batcher
-  readonly #queue: WriteQueue
 
   constructor(services: Services, batcher: Batcher) {
+    super(services, batcher)
     this.#services = services
     this.#backend = services.backend
     this.#batcher = batcher
-    this.#queue = new WriteQueue(services, batcher)
   }
 
   read(keys: readonly Key[], call: Call): Promise<(Row | undefined)[]> {
@@ -65,42 +61,7 @@ export class PlainEngine implements Engine {
     return work(this.#backend)
   }
 
-  write(drafts: readonly Draft[], call: Call): Promise<Key[]> {
-    return drafts.length === 1
-      ? this.#add(drafts[0]!, toWrite, call)
-      : this.#backend.during(this.#queue.bulk(drafts, call))
-  }
-
-  async writeIf(draft: Draft, expected: string | false, call: Call): Promise<boolean> {
-    // A version may have come from a request. Text that no entity has as one need not reach a backend.
-    if (expected === false || /^[\w-]{1,64}$/.test(expected)) {
-      return this.#add(draft, (mutation) => ({ type: 'writeIf', mutation, expected }), call)
-    }
-    await finished([draft])
-    return false
-  }
-
-  update(key: Key, change: Change, call: Call): Promise<Row | undefined> {
-    const job = new Job(key, { type: 'update', change: inCallersContext(change) }, call)
-    this.#queue.add(job)
-    return job.answer as Promise<Row | undefined>
-  }
-
-  withTree<Result>(root: Key, work: TreeWork<Result>, call: Call): Promise<Result> {
-    return this.#backend.during(this.#queue.tree(root, (writer) => work(this.#backend, writer), call))
-  }
-
   transaction<Result>(work: (tx: Transaction) => Promise<Result>, call: Call): Promise<Result> {
     return this.#backend.during(runTransaction(this.#services, this.#batcher, work, call))
   }
-
-  #add<Answer>(draft: Draft, intentOf: (mutation: Mutation) => Intent, call: Call): Promise<Answer> {
-    const job = new Job(draft.key, 'mutation' in draft ? draft.mutation.then(intentOf) : intentOf(draft), call)
-    this.#queue.add(job)
-    return job.answer as Promise<Answer>
-  }
-}
-
-function toWrite(mutation: Mutation): Intent {
-  return { type: 'write', mutation }
 }

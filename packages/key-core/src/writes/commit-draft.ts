@@ -91,10 +91,11 @@ export class CommitDraft {
     const { catalog } = this.services.backend
     const [writes, backfills] = [[] as Write[], [] as Backfill[]]
     let count = 0
-    for (const { mutation, entries, expires, indexes } of this.writes) {
+    for (const { mutation, entries, expires, indexes, isSwept } of this.writes) {
       const { key, data, details, previous } = mutation
       const own = entries.length > 0 || catalog.rulesOf(key.kind).hasEntries ? entries : undefined
-      if (indexes) backfills.push({ key, indexes, entries, expires })
+      if (isSwept) writes.push({ key, data: undefined, entries: [] })
+      else if (indexes) backfills.push({ key, indexes, entries, expires })
       else writes.push({ key, data, entries: own, expires, details, previous: previous?.data })
       count += entries.length
     }

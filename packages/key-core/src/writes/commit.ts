@@ -112,8 +112,10 @@ class Round {
 
   /** It first answers those that can no longer be applied. */
   #unanswered(): Request[] {
+    const { revivals } = this.#services.backend.catalog
     for (const request of this.#requests) {
-      if (request.callers.some(({ isOver }) => isOver) || request.ranges.some(isOutdated)) request.resolve(false)
+      const isVoid = (request.revivals ?? revivals) !== revivals || request.ranges.some(isOutdated)
+      if (isVoid || request.callers.some(({ isOver }) => isOver)) request.resolve(false)
     }
     return this.open
   }

@@ -34,8 +34,8 @@ export async function* holdersOf(
       const hasFields = row && (!rule.isKnown || !isReadable || tuples.some((tuple) => tuple.fields === fields))
       if (!hasFields) {
         const entries = tuples.map((tuple) => entryOf(rule, key, tuple))
-        draft.repair({ key, indexes: [index], entries, expires: row?.expires }, row)
-      } else if (serializer.hasExpired(key, row)) draft.deleteExpired(key, row)
+        draft.repair({ key, indexes: [index], entries, expires: row && serializer.expiryOf(key, row) }, row)
+      } else if (serializer.mayBeSwept(key, row)) draft.deleteExpired(key, row)
       else yield entry
     }
   }
@@ -50,6 +50,9 @@ export async function workOutPending(
   for (const rule of rules) {
     for (const namespace of rule.isKnown && rule.stored.pendingSince !== undefined ? namespaces : []) {
       if (await draft.services.registrar.workOutPending(rule, namespace, DETACHED)) continue
+      // A later definition has claimed these values as it saw them, and its migration must not lock this one out.
+      const { type, list, isSettled } = rule.stored
+      if (rule.of.age === 'earlier' && type === 'unique' && list && !isSettled) continue
       throw unbuilt(nameOfRule(rule), rule.declaration.name)
     }
   }

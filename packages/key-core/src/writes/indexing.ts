@@ -2,7 +2,7 @@ import { claimOf, entryOf, pendingEntryOf } from '../catalog/entries.js'
 import type { KindRules, Rule } from '../catalog/rules.js'
 import type { IndexEntry } from '../contract/commits.js'
 import type { KeytreeError } from '../errors.js'
-import type { Mutation } from '../io/mutation.js'
+import type { Backfilling, Mutation } from '../io/mutation.js'
 import type { Serializer } from '../io/serializer.js'
 import type { OnFailure, Tuple } from '../kinds/tuples.js'
 import { explained, type Finding } from './violations.js'
@@ -24,6 +24,8 @@ export class IndexedWrite {
   /** For a backfill, the indexes whose entries it replaces. */
   readonly indexes: number[] | undefined
   expires: number | undefined
+  /** Set if a backfill is to delete the entity instead, because it has expired and is in another's way. */
+  isSwept = false
   /** Why it must not be applied. */
   refusal: KeytreeError | undefined
   /** The rules that the entity breaks, and has broken all along. */
@@ -34,21 +36,22 @@ export class IndexedWrite {
     this.mutation = mutation
     this.indexes = backfill && [...backfill.indexes]
     if (data === undefined) return
-    const wanted = backfill
-      ? rules.indexed.filter(({ stored }) => backfill.indexes.includes(stored.index))
-      : rules.indexed
-    const underived = wanted.filter((rule) => rule.isKnown && (backfill || !rule.isOwn)).map((rule) => rule.declaration)
+    const wanted = backfill ? rules.indexed.filter((rule) => isBackfilled(rule, backfill)) : rules.indexed
+    const isDerived = (rule: Rule) => (backfill ? rule.isKnown : rule.isClaimedAnyway || (rule.isKnown && !rule.isOwn))
+    const underived = wanted.filter(isDerived).map((rule) => rule.declaration)
     const ruleOf = (declaration: Tuple['declaration']) => wanted.find((rule) => rule.declaration === declaration)
     const onFailure: OnFailure = (error, declaration) => this.#noteFailure(ruleOf(declaration)!, error)
     const derived = underived.length > 0 ? serializer.tuples(key, data, underived, onFailure) : []
     for (const tuples of [mutation.tuples ?? [], derived]) {
       for (const tuple of tuples) this.#add(ruleOf(tuple.declaration), tuple)
     }
-    for (const rule of wanted) if (!rule.isKnown) this.entries.push(pendingEntryOf(rule, key))
-    if (!backfill) return
-    // Another backfill may be setting the time, so one that was read with the row could be out of date.
-    const expiry = rules.indexed.find(({ stored }) => stored.type === 'expires')
-    this.expires = expiry?.isKnown ? serializer.tuples(key, data, [expiry.declaration])[0]?.expires : previous?.expires
+    for (const rule of wanted) {
+      if (rule.isKnown) continue
+      this.entries.push(pendingEntryOf(rule, key))
+      if (this.indexes && !this.indexes.includes(rule.stored.index)) this.indexes.push(rule.stored.index)
+    }
+    if (backfill || rules.expiry?.isKnown === false)
+      this.expires = serializer.expiryOf(key, backfill ? previous! : mutation)
   }
 
   tolerate({ stored }: Rule, error: KeytreeError): void {
@@ -72,4 +75,12 @@ export class IndexedWrite {
     if (backfill || (!isSettled && error.code === 'INVALID_VALUE')) this.tolerate(rule, error)
     else this.refusal ??= explained(rule, error)
   }
+}
+
+/**
+ * Every backfill sets the time of expiry. One that cannot work it out might undo another's, which changes no version, so it
+ * leaves the entity pending for that too.
+ */
+function isBackfilled({ stored, isKnown }: Rule, { indexes }: Backfilling): boolean {
+  return indexes.includes(stored.index) || (stored.type === 'expires' && !isKnown)
 }

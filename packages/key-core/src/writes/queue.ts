@@ -1,15 +1,24 @@
+import type { Row } from '../contract/rows.js'
+import { hasCode } from '../errors.js'
+import { inCallersContext } from '../io/async-hooks.js'
 import { abortable, type Call } from '../io/call.js'
+import { conflictError, mayBeOfOne } from '../io/failures.js'
 import { type Draft, finished, type Mutation } from '../io/mutation.js'
+import type { Reader } from '../io/reader.js'
+import { AGAIN, DEFAULT_ATTEMPTS, retrying } from '../io/retry.js'
 import { identity } from '../key/collections.js'
 import type { Key } from '../key/key.js'
 import { isPromise } from '../promises.js'
 import type { Batcher } from './batcher.js'
 import { BulkWriter } from './bulk.js'
 import { CallbackTimeout } from './callback-timeout.js'
-import type { Job } from './job.js'
-import { applyInOrder } from './sequence.js'
+import { type Change, type Intent, Job } from './job.js'
+import { type Line, Run } from './run.js'
 import type { Services } from './services.js'
 import { type Turn, Turns } from './turns.js'
+
+/** Each job has its own limit. */
+const UNLIMITED = { attempts: Infinity }
 
 /** Applies the plain writes to each key in the order of their calls. */
 export class WriteQueue {
@@ -24,7 +33,40 @@ export class WriteQueue {
     this.#batcher = batcher
   }
 
-  add(job: Job): void {
+  write(drafts: readonly Draft[], call: Call): Promise<Key[]> {
+    if (drafts.length !== 1) return this.#services.backend.during(this.#bulk(drafts, call))
+    return this.#writeOne(drafts[0]!, toWrite, call)
+  }
+
+  async writeIf(draft: Draft, expected: string | false, call: Call): Promise<boolean> {
+    // A version may have come from a request. Text that no entity has as one need not reach a backend.
+    if (expected === false || /^[\w-]{1,64}$/.test(expected)) {
+      return this.#writeOne(draft, (mutation) => ({ type: 'writeIf', mutation, expected }), call)
+    }
+    await finished([draft])
+    return false
+  }
+
+  update(key: Key, change: Change, call: Call): Promise<Row | undefined> {
+    const job = new Job(key, { type: 'update', change: inCallersContext(change) }, call)
+    this.#add(job)
+    return job.answer as Promise<Row | undefined>
+  }
+
+  /** Runs `work` once the earlier writes at and below `root` have ended. */
+  withTree<T>(root: Key, work: (reader: Reader, writer: BulkWriter) => Promise<T>, call: Call): Promise<T> {
+    const { backend } = this.#services
+    const turn = this.#turns.takeTree(identity(root))
+    return backend.during(this.#inTurn(turn, undefined, (writer) => work(backend, writer), call))
+  }
+
+  #writeOne<Answer>(draft: Draft, intentOf: (mutation: Mutation) => Intent, call: Call): Promise<Answer> {
+    const job = new Job(draft.key, 'mutation' in draft ? draft.mutation.then(intentOf) : intentOf(draft), call)
+    this.#add(job)
+    return job.answer as Promise<Answer>
+  }
+
+  #add(job: Job): void {
     const ids = job.key.isComplete ? [identity(job.key)] : []
     const last = ids.length > 0 && this.#turns.lastAt(ids[0]!)
     const others = last && this.#joinable.get(last)
@@ -37,17 +79,12 @@ export class WriteQueue {
   }
 
   /** Writes a batch once the earlier writes to its keys have ended, and gives its complete keys. */
-  bulk(drafts: readonly Draft[], call: Call): Promise<Key[]> {
+  #bulk(drafts: readonly Draft[], call: Call): Promise<Key[]> {
     const ids: string[] = []
     for (const { key } of drafts) if (key.isComplete) ids.push(identity(key))
     const turn = this.#turns.take(ids)
     const mutations = new CallbackTimeout().with(finished(drafts), () => turn.end())
     return this.#inTurn(turn, mutations, (writer, known: readonly Mutation[]) => writer.write(known), call)
-  }
-
-  /** Runs `work` once the earlier writes at and below `root` have ended. */
-  tree<T>(root: Key, work: (writer: BulkWriter) => Promise<T>, call: Call): Promise<T> {
-    return this.#inTurn(this.#turns.takeTree(identity(root)), undefined, work, call)
   }
 
   async #inTurn<Input, T>(
@@ -72,12 +109,44 @@ export class WriteQueue {
     const jobs = given.some(({ intent }) => isPromise(intent)) ? await this.#validated(given) : given
     let hasGivenWay = false
     const giveWay = (rest: Job[]) => {
-      if (hasGivenWay) for (const job of rest) this.add(job)
+      if (hasGivenWay) for (const job of rest) this.#add(job)
       else this.#services.backend.during(this.#start(rest, turn, timeout))
       hasGivenWay = true
     }
-    await applyInOrder(this.#services, this.#batcher, { jobs, timeout, giveWay })
+    await this.#apply({ jobs, timeout, giveWay })
     if (!hasGivenWay) turn.end()
+  }
+
+  /** Applies the jobs of one key one after the other, many to a commit. Each succeeds or fails by itself. */
+  #apply(line: Line): Promise<undefined> {
+    return retrying(
+      () => this.#applyUntilConflict(line),
+      () => undefined,
+      UNLIMITED,
+    )
+  }
+
+  async #applyUntilConflict(line: Line): Promise<undefined | typeof AGAIN> {
+    for (line.jobs = line.jobs.filter(isOpen); line.jobs.length > 0; line.jobs = line.jobs.filter(isOpen)) {
+      const run = new Run(this.#services, line)
+      try {
+        await run.stage()
+        const request = run.toRequest()
+        const hasHeld = await (request ? this.#batcher.submit(request) : run.isStillTrue())
+        if (run.answer(hasHeld, request)) line.jobs = line.jobs.slice(run.outcomes.size)
+        // Otherwise a caller has been told that its job was not applied, and the jobs after it have built on it.
+        else if (run.jobs.every(isOpen)) return countConflict(run.jobs)
+      } catch (error) {
+        const { size } = run.outcomes
+        if (size > 1 && mayBeOfOne(error)) {
+          for (const job of line.jobs.splice(0, size)) await this.#apply({ ...line, jobs: [job] })
+        } else {
+          // Those who wait would each wait out the same dead server, though their fate is not in doubt.
+          run.fail(hasCode(error, 'UNAVAILABLE') || size === 0 ? line.jobs : run.jobs, error)
+        }
+      }
+    }
+    return undefined
   }
 
   /** The jobs, once their values are known. One whose schema is too slow goes to the back of the line instead. */
@@ -88,8 +157,23 @@ export class WriteQueue {
     )
     return jobs.filter((job) => {
       if (job.isOver || !isPromise(job.intent)) return true
-      void job.intent.then(() => this.add(job))
+      void job.intent.then(() => this.#add(job))
       return false
     })
   }
+}
+
+function toWrite(mutation: Mutation): Intent {
+  return { type: 'write', mutation }
+}
+
+function isOpen(job: Job): boolean {
+  return !job.isOver
+}
+
+function countConflict(jobs: readonly Job[]): typeof AGAIN {
+  for (const job of jobs) {
+    if (++job.conflicts === (job.call.attempts ?? DEFAULT_ATTEMPTS)) job.fail(conflictError([job.key], job.conflicts))
+  }
+  return AGAIN
 }

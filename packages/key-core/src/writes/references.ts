@@ -55,14 +55,15 @@ async function checkTargets(draft: CommitDraft, references: readonly Constrained
 
   for (const reference of broken) {
     const { rule, tuple, write } = reference
-    const { key, previous, backfill } = write.mutation
+    const { key, previous, backfill, isCopied } = write.mutation
+    // A target that can expire may have been there when the reference was made.
+    const mayHaveExpired = backend.catalog.rulesOf(tuple.target!.kind).expiry !== undefined
+    if (isCopied && mayHaveExpired) continue
     const row = previous ?? stored.get(write.mutation)
     const error = dangling(rule, key, tuple.target!)
     if (!backfill && !hasReference(draft, reference, row)) write.refusal ??= error
     else if (!previous) draft.check(key, row!.version)
-    // A target that can expire may have been there when the reference was made.
-    else if (!backend.catalog.rulesOf(tuple.target!.kind).expiry && !serializer.hasExpired(key, row!))
-      write.tolerate(rule, error)
+    else if (!mayHaveExpired && !serializer.hasExpired(key, row!)) write.tolerate(rule, error)
   }
   const data = targets.length > 0 && backend.adapter.encode(nextToken())
   for (const target of targets) if (!isDeleted(draft, target)) draft.add({ key: latchOf(target), data })
@@ -127,9 +128,9 @@ async function checkDeletes(
       const own = kept.get(key)
       const referrer = (await firstReferrer(draft, key)) ?? (own && { rule: own.rule, key: own.write.mutation.key })
       if (!referrer) return draft.add({ key: latches[i]!, data: undefined })
-      const [row] = backend.catalog.rulesOf(key.kind).expiry ? await backend.read([key], DETACHED) : []
-      if (row && serializer.hasExpired(key, row)) draft.check(key, row.version)
-      else write.refusal ??= referenced(key, referrer.key, referrer.rule)
+      const [row] = await backend.read([key], DETACHED)
+      if (serializer.living(key, row)) write.refusal ??= referenced(key, referrer.key, referrer.rule)
+      else draft.check(key, row?.version ?? false)
     },
   )
 }

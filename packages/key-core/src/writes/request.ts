@@ -27,6 +27,8 @@ export interface RequestOptions {
   readonly ranges?: readonly RangeCheck[]
   /** Without this it is a batch, and has no ranges, and checks only keys that it writes. */
   readonly atomic?: boolean
+  /** For writes that follow from reads: the catalog's `revivals` before those. It is a condition too. */
+  readonly revivals?: number | undefined
   /** The identities of further keys that no automatic id may make. */
   readonly chosen?: ReadonlySet<string> | undefined
   /** Set for a migration. It hears of the rules that an entity breaks and may go on breaking. */
@@ -41,6 +43,7 @@ export class Request {
   readonly checks: readonly Check[]
   readonly ranges: readonly RangeCheck[]
   readonly atomic: boolean
+  readonly revivals: number | undefined
   readonly chosen: ReadonlySet<string> | undefined
   readonly onViolation: RequestOptions['onViolation']
   /** True once all is written. False if a condition failed or a caller has gone, and nothing is. */
@@ -55,13 +58,14 @@ export class Request {
 
   constructor(
     writes: Mutation[],
-    { callers, checks = [], ranges = [], atomic = false, chosen, onViolation }: RequestOptions,
+    { callers, checks = [], ranges = [], atomic = false, revivals, chosen, onViolation }: RequestOptions,
   ) {
     this.writes = writes
     this.callers = callers
     this.checks = checks
     this.ranges = ranges
     this.atomic = atomic
+    this.revivals = revivals
     this.chosen = chosen
     this.onViolation = onViolation
     this.answer = new Promise((resolve, reject) => {

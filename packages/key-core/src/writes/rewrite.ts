@@ -1,14 +1,13 @@
 import type { Row } from '../contract/rows.js'
 import type { KeytreeError } from '../errors.js'
 import { type Call, checkSignal } from '../io/call.js'
-import { mayBeOfOne } from '../io/failures.js'
+import { conflictError, mayBeOfOne } from '../io/failures.js'
 import type { Mutation } from '../io/mutation.js'
 import { AGAIN, retrying } from '../io/retry.js'
 import type { Key } from '../key/key.js'
 import { inBatches } from './batcher.js'
 import { commitRequests } from './commit.js'
 import { Caller, Request, type RequestOptions } from './request.js'
-import { conflictError } from './sequence.js'
 import type { Services } from './services.js'
 
 /** A key, with what was read there. */
@@ -48,12 +47,13 @@ export async function rewrite<Item extends Read>(
       )
       left = left.map((item, i) => ({ ...item, row: rows[i] }))
     }
+    const { revivals } = backend.catalog
     const requests = new Map<Request, Item>()
     for (const item of left) {
       const mutation = await work.change(item)
       if (!mutation) continue
       const checks = [{ key: item.key, expected: item.row?.version ?? false }]
-      const request = new Request([mutation], { callers, checks, onViolation: work.onViolation })
+      const request = new Request([mutation], { callers, checks, revivals, onViolation: work.onViolation })
       request.answer.catch(() => {})
       requests.set(request, item)
     }

@@ -1,7 +1,9 @@
+import { markFlawed } from '../catalog/changes.js'
 import { entryOf } from '../catalog/entries.js'
 import { stateIn } from '../catalog/rules.js'
 import type { IndexRow } from '../contract/rows.js'
 import { groupedBy, inParallel } from '../io/batching.js'
+import { changeCatalog } from '../io/bookkeeping.js'
 import { DETACHED } from '../io/call.js'
 import { identity } from '../key/collections.js'
 import type { CommitDraft } from './commit-draft.js'
@@ -35,32 +37,45 @@ export function checkUniqueValues(draft: CommitDraft, refused: ReadonlySet<strin
 
 /** Decides which of the writes that have one value get it. An entity that has had the value all along may keep it. */
 async function settle(draft: CommitDraft, takers: readonly Constrained[]): Promise<void> {
-  const { serializer } = draft.services
+  const { backend, serializer } = draft.services
   const { rule, tuple, write: first } = takers[0]!
   let claim: IndexRow | undefined
-  let isHeldElsewhere = false
+  let outsider: IndexRow | undefined
   for await (const entry of holdersOf(draft, rule, first.mutation.key.namespace, tuple.fields)) {
     if (!entry.name.includes('#')) claim = entry
-    isHeldElsewhere = !draft.replacesEntries(entry.key, rule)
-    if (isHeldElsewhere) break
+    if (draft.replacesEntries(entry.key, rule)) continue
+    outsider = entry
+    break
   }
   const claimant = takers.find(({ write }) => write.mutation.key.equals(claim?.key))
-  const veterans = isHeldElsewhere || takers.length > 1 ? await veteransAmong(draft, takers) : []
+  const veterans = outsider || takers.length > 1 ? await veteransAmong(draft, takers) : []
   const hasExpired = ({ write: { mutation } }: Constrained) => serializer.hasExpired(mutation.key, mutation)
   const candidates = veterans.length > 0 ? veterans : takers
   const living = candidates.filter((taker) => !hasExpired(taker))
-  const winner = isHeldElsewhere
+  const winner = outsider
     ? veterans.find((taker) => taker === claimant)
     : (living.find((taker) => taker === claimant) ?? living[0] ?? candidates[0])
   // The claim passes from one write of the commit to another.
   if (claim && winner && winner !== claimant) draft.makeAtomic()
 
+  let keepsDuplicate = false
   for (const taker of takers.filter((each) => each !== winner)) {
     const { write, position } = taker
     const error = taken(rule, write.mutation.key)
     write.entries[position] = entryOf(rule, write.mutation.key, { fields: tuple.fields })
     if (!veterans.includes(taker)) write.refusal ??= error
-    else if (!hasExpired(taker)) write.tolerate(rule, error)
+    else if (write.mutation.backfill && serializer.mayBeSwept(write.mutation.key, write.mutation)) write.isSwept = true
+    else {
+      write.tolerate(rule, error)
+      keepsDuplicate = true
+    }
+  }
+  if (!keepsDuplicate) return
+  // Without the other holder, a migration could give this one the claim meanwhile, and find nothing wrong.
+  if (outsider && !draft.isMigration) draft.check(outsider.key, outsider.row!.version)
+  // Others must know to look past a free claim before a duplicate lands. The fence has this draft made again.
+  if (stateIn(rule.stored, first.mutation.key.namespace) === 'readable') {
+    await changeCatalog(backend, (catalog) => markFlawed(catalog, rule.stored.index, 'violated'), DETACHED)
   }
 }
 

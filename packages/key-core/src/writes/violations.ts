@@ -47,8 +47,10 @@ export function unbuilt(label: string, constraint: string): KeytreeError {
 function noteOn(rule: Rule): string {
   const { definition, age, kind } = rule.of
   if (rule.isOwn || !definition) return ''
-  const cure = age === 'earlier' ? `raise the version of ${kind}, and run` : 'run'
-  return ` This store no longer declares ${nameOfRule(rule)}, which holds until it is pruned. To drop it, ${cure} store.migrate({ prune: true }).`
+  const prune = 'store.migrate({ prune: true })'
+  if (age !== 'earlier')
+    return ` This store no longer declares ${nameOfRule(rule)}, which holds until it is pruned. To drop it, run ${prune}.`
+  return ` This store has an earlier definition of ${kind}, without ${nameOfRule(rule)}. To go back to it for good, raise its version and run ${prune}.`
 }
 
 /** An entity that cannot be read fails each declaration in the same way, and is reported once. */

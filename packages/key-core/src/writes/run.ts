@@ -1,13 +1,9 @@
 import type { Check } from '../contract/commits.js'
 import type { Row } from '../contract/rows.js'
-import { hasCode, KeytreeError } from '../errors.js'
 import { abortable, DETACHED } from '../io/call.js'
-import { mayBeOfOne } from '../io/failures.js'
 import { type Mutation, replacing } from '../io/mutation.js'
-import { AGAIN, DEFAULT_ATTEMPTS, retrying } from '../io/retry.js'
 import type { Key } from '../key/key.js'
 import { isPromise } from '../promises.js'
-import type { Batcher } from './batcher.js'
 import type { CallbackTimeout } from './callback-timeout.js'
 import { conditionsHold } from './commit.js'
 import { IndexedWrite } from './indexing.js'
@@ -19,8 +15,6 @@ import { rowOf, staged } from './uncommitted.js'
 /** A commit takes on no more jobs after so many milliseconds, so that a writer elsewhere seldom gets in first. */
 const WINDOW = 20
 const LATE = Symbol('late')
-/** Each job has its own limit. */
-const UNLIMITED = { attempts: Infinity }
 
 /** The jobs of one key that are to be applied in order. */
 export interface Line {
@@ -32,46 +26,16 @@ export interface Line {
 
 type Outcome = { readonly answer: unknown } | { readonly error: unknown }
 
-/** Applies the jobs of one key one after the other, many to a commit. Each succeeds or fails by itself. */
-export async function applyInOrder(services: Services, batcher: Batcher, line: Line): Promise<void> {
-  async function attempt(): Promise<undefined | typeof AGAIN> {
-    for (line.jobs = line.jobs.filter(isOpen); line.jobs.length > 0; line.jobs = line.jobs.filter(isOpen)) {
-      const run = new Run(services, line)
-      try {
-        await run.stage()
-        const taken = [...run.outcomes.keys()]
-        if (await run.commit(batcher)) line.jobs = line.jobs.slice(taken.length)
-        // A caller has been told that its job was not applied, and the jobs after it have built on it.
-        else if (taken.every(isOpen)) return countConflict(taken)
-      } catch (error) {
-        if (run.outcomes.size > 1 && mayBeOfOne(error)) {
-          for (const job of line.jobs.splice(0, run.outcomes.size))
-            await applyInOrder(services, batcher, { ...line, jobs: [job] })
-        } else {
-          // Those who wait would each wait out the same dead server, though their fate is not in doubt.
-          for (const job of hasCode(error, 'UNAVAILABLE') || run.outcomes.size === 0
-            ? line.jobs
-            : run.outcomes.keys()) {
-            const outcome = run.outcomes.get(job)
-            job.fail(outcome && 'error' in outcome ? outcome.error : error)
-          }
-        }
-      }
-    }
-    return undefined
-  }
-  await retrying(attempt, () => undefined, UNLIMITED)
-}
-
 /** The first jobs of a line, as one write. */
-class Run {
-  readonly outcomes = new Map<Job, Outcome>()
+export class Run {
+  readonly outcomes: Map<Job, Outcome> = new Map()
   readonly #services: Services
   readonly #line: Line
   readonly #key: Key
   /** What the jobs rely on, and the row if that was read. */
   #check: (Check & { readonly row?: Row | undefined }) | undefined
-  #isRead = false
+  /** Set once the key has been read. */
+  #revivals: number | undefined
   #write: Mutation | undefined
   #closesAt = Infinity
 
@@ -79,6 +43,10 @@ class Run {
     this.#services = services
     this.#line = line
     this.#key = line.jobs[0]!.key
+  }
+
+  get jobs(): Job[] {
+    return [...this.outcomes.keys()]
   }
 
   /** Takes the first job, and as many more as fit in the window. It throws if the backend fails. */
@@ -109,25 +77,41 @@ class Run {
     }
   }
 
-  /** Answers the jobs, unless what they relied on has changed. */
-  async commit(batcher: Batcher): Promise<boolean> {
-    const { backend } = this.#services
-    const callers = [...this.outcomes.keys()]
-    const checks = this.#check ? [this.#check] : []
-    const request = this.#write && new Request([replacing(this.#check?.row, this.#write)], { callers, checks })
-    const hasFailed = !request && [...this.outcomes.values()].some((outcome) => 'error' in outcome)
-    if (request && !(await batcher.submit(request))) {
-      // The one job had its condition checked by the commit, so this is its answer.
-      const isAnswer = this.#check && !this.#isRead && callers.every(isOpen) && !this.#mayExpire()
-      if (isAnswer) callers[0]!.resolve(false)
-      return isAnswer === true
+  /** What the staged jobs have to commit, if anything. */
+  toRequest(): Request | undefined {
+    const conditions = { callers: this.jobs, checks: this.#check ? [this.#check] : [], revivals: this.#revivals }
+    return this.#write && new Request([replacing(this.#check?.row, this.#write)], conditions)
+  }
+
+  /** Jobs that write nothing stand by their read. Only a failure is not believed until that is seen to hold still. */
+  isStillTrue(): boolean | Promise<boolean> {
+    const hasFailed = [...this.outcomes.values()].some((outcome) => 'error' in outcome)
+    if (!hasFailed || !this.#check) return true
+    return conditionsHold(this.#services.backend, { checks: [this.#check], ranges: [] }, DETACHED)
+  }
+
+  /** Answers the jobs. It gives false, and answers none, if they must run again because what they relied on has changed. */
+  answer(hasHeld: boolean, request: Request | undefined): boolean {
+    if (hasHeld) {
+      for (const [job, outcome] of this.outcomes) {
+        if ('error' in outcome) job.fail(outcome.error)
+        else job.resolve(job.key.isComplete ? outcome.answer : [request!.writes[0]!.key])
+      }
+      return true
     }
-    if (hasFailed && !(await conditionsHold(backend, { checks, ranges: [] }, DETACHED))) return false
-    for (const [job, outcome] of this.outcomes) {
-      if ('error' in outcome) job.fail(outcome.error)
-      else job.resolve(job.key.isComplete ? outcome.answer : [request!.writes[0]!.key])
-    }
+    // The one job had its condition checked by the commit, so this is its answer.
+    const [job] = this.jobs
+    if (!this.#check || this.#revivals !== undefined || job!.isOver || this.#mayExpire()) return false
+    job!.resolve(false)
     return true
+  }
+
+  /** Fails these jobs. One that has failed by itself keeps its own error. */
+  fail(jobs: readonly Job[], error: unknown): void {
+    for (const job of jobs) {
+      const outcome = this.outcomes.get(job)
+      job.fail(outcome && 'error' in outcome ? outcome.error : error)
+    }
   }
 
   #put(mutation: Mutation, answer: unknown): Outcome {
@@ -163,10 +147,10 @@ class Run {
   /** The entity as the jobs so far have left it. */
   async #living(): Promise<Row | undefined> {
     const { backend, serializer } = this.#services
-    if (!this.#write && !this.#isRead) {
+    if (!this.#write && this.#revivals === undefined) {
       const [row] = await backend.read([this.#key], DETACHED)
       this.#check = { key: this.#key, expected: row?.version ?? false, row }
-      this.#isRead = true
+      this.#revivals = backend.catalog.revivals
     }
     return serializer.living(this.#key, this.#write ? rowOf(staged(this.#write)) : this.#check!.row)
   }
@@ -193,22 +177,4 @@ class Run {
     const { refusal, constrained } = new IndexedWrite(serializer, rules, mutation)
     return refusal ?? constrained.map(({ rule, tuple }) => `${rule.stored.index} ${tuple.fields}`).join(' ')
   }
-}
-
-function isOpen(job: Job): boolean {
-  return !job.isOver
-}
-
-function countConflict(jobs: readonly Job[]): undefined | typeof AGAIN {
-  for (const job of jobs) {
-    if (++job.conflicts === (job.call.attempts ?? DEFAULT_ATTEMPTS)) job.fail(conflictError([job.key], job.conflicts))
-  }
-  return AGAIN
-}
-
-export function conflictError(keys: readonly Key[], attempts: number, hint = ''): KeytreeError {
-  const subject = keys.length === 0 ? '' : ` on ${keys[0]}${keys.length > 1 ? ` and ${keys.length - 1} more` : ''}`
-  const problem = `The transaction${subject} met a conflict in each of its ${attempts} attempts, and did not commit`
-  const key = keys.length === 1 ? keys[0] : undefined
-  return new KeytreeError('CONFLICT', `${problem}. Allow more attempts, or spread the writes.${hint}`, { key })
 }
