@@ -39,8 +39,8 @@ export function newUser(id: number): User {
   return { email: `e${id}`, handle: `h${id}`, team: TEAMS[id % 3]!, group: Key.of('Group', 1), changes: [0, 0] }
 }
 
-export function openAdapter(url: string): Promise<Adapter> {
-  return adapterFromUrl(withTimeout(url, 120_000))
+export function openAdapter(url: string, timeout = 120_000): Promise<Adapter> {
+  return adapterFromUrl(withTimeout(url, timeout))
 }
 
 export function storeOf(adapter: Adapter, ...kinds: AnyKind[]): Store {
@@ -88,7 +88,9 @@ export async function writeUsers({ rank, meet }: Place, { url, seed, entities }:
 /** Migrates once. Or, with a finite `fatal`, again and again until its process is killed at about that request. */
 export async function migrateUsers(_: Place, url: string, fatal: number): Promise<void> {
   let requests = 0
-  const adapter = before(await openAdapter(url), ['get', 'scan', 'scanIndex', 'commit', 'fence'], () => {
+  // On MongoDB and Datastore, the next fence waits out the whole timeout of a process that is killed.
+  const timeout = fatal < Infinity ? 10_000 : undefined
+  const adapter = before(await openAdapter(url, timeout), ['get', 'scan', 'scanIndex', 'commit', 'fence'], () => {
     if (++requests === fatal) setTimeout(() => process.kill(process.pid, 'SIGKILL'), fatal % 4)
     return sleep(0)
   })
