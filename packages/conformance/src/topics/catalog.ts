@@ -168,6 +168,16 @@ export const catalog: Topic = {
     }
   },
 
+  async 'an old shape that a store with the upgrade writes is found as it is read'({ open }) {
+    const upgrade = (stored: UserData) => ({ ...stored, role: stored.role?.toLowerCase() ?? 'guest' })
+    const Upgraded = kind('User', { ...base, version: 1, upgrade, indexes: { role: ['role'] } })
+    const store = open({ kinds: [Upgraded] })
+    await store.migrate()
+    await store.put(user(1), { email: 'a', role: 'Guest' })
+    await store.put(user(2), { email: 'b' })
+    expect(await idsOf(store.keys({ kind: Upgraded, where: { role: 'guest' } }))).toEqual([1, 2])
+  },
+
   async 'a reader with no right to write still finds what is pending'({ store: script, open }) {
     await fill(open({ kinds: [Lettered] }), 2)
     await script.put(user(1), { email: 'x' })
