@@ -114,7 +114,7 @@ export function explain(error: unknown): string {
 /** A message of the library's, with the command's options in the place of its own. */
 export function inOwnWords(message: string): string {
   return message
-    .replace('store.migrate() or keytree migrate', '"keytree migrate"')
+    .replace('store.migrate() or keytree migrate', '"keytree migrate --kinds FILE"')
     .replace(
       "List the kind in createStore's kinds, or give the command --kinds",
       'Pass --kinds with the module that exports the kind',

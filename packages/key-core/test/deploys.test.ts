@@ -237,3 +237,49 @@ describe('a reference whose target has expired', () => {
     expect(await store.deleteTree(Coupon.key(1))).toBe(0)
   })
 })
+
+describe('a writer that lacks only the upgrade', () => {
+  const Team = kind('Team', { id })
+  const declared = { id, version: 2, upgrade: (item) => ({ role: 'member', ...item }) }
+
+  async function deployed(options) {
+    const adapter = memoryAdapter()
+    const New = kind('Item', { ...declared, ...options })
+    const [script, store] = [open(adapter), open(adapter, New, Team)]
+    await script.put(Key.of('Item', 1), { name: 'a' })
+    await store.migrate()
+    return { adapter, script, store }
+  }
+
+  test('keeps the constraints and the expiry that name properties', async () => {
+    const { script } = await deployed({ unique: { name: ['name'] }, references: { team: 'team' }, expires: 'until' })
+    const key = Key.of('Item', 2)
+    await expect(script.put(key, { name: 'a' })).rejects.toMatchObject(taken)
+    await expect(script.put(key, { team: Team.key(1) })).rejects.toMatchObject({ code: 'BROKEN_REFERENCE' })
+    await script.put(key, { until: PAST })
+    expect(await script.has(key)).toBe(false)
+  })
+
+  test('says that it cannot sweep', async () => {
+    const { adapter } = await deployed({ expires: 'until' })
+    const warnings = []
+    await createStore(adapter, { onWarning: (message) => warnings.push(message) }).sweep()
+    expect(warnings).toEqual([expect.stringMatching(/^Item is not swept/)])
+  })
+
+  test.each([true, false])('has what it breaks reported by each migration (dry run: %s)', async (dryRun) => {
+    const { script, store } = await deployed({
+      unique: { name: ({ name }) => name },
+      references: { team: ({ team }) => team },
+    })
+    await script.put(Key.of('Item', 2), { name: 'a' })
+    await script.put(Key.of('Item', 3), { name: 'b', team: Team.key(1) })
+    for (const _ of [1, 2]) {
+      const { violations } = await store.migrate({ dryRun })
+      expect(violations.map(({ key, error }) => [key.id, error.code]).sort()).toEqual([
+        [2n, 'ALREADY_EXISTS'],
+        [3n, 'BROKEN_REFERENCE'],
+      ])
+    }
+  })
+})

@@ -8,11 +8,12 @@ import { fixture, keytree, loaded, open, placeOn } from './stores.js'
 test('migrate upgrades a store with no --kinds, and until then every other command says so', async () => {
   await using place = await loaded('sqlite', 'format-1-release-2')
   const run = (...args) => keytree([...args, '--store', place.storeUrl])
-  for (const args of [['scan'], ['put', 'KEY(A, 1)', '1'], ['export'], ['migrate', '--dry-run']])
+  for (const args of [['scan'], ['put', 'KEY(A, 1)', '1'], ['export']])
     expect(await run(...args)).toMatchObject({
       code: 3,
-      err: expect.stringMatching(/earlier release.* run "keytree migrate"\.\n$/),
+      err: expect.stringMatching(/earlier release.* run "keytree migrate --kinds FILE"\.\n$/),
     })
+  expect(await run('migrate', '--dry-run')).toMatchObject({ code: 2, err: expect.stringMatching(/has no dry run/) })
   expect(await run('migrate')).toEqual({
     code: 0,
     out: expect.stringMatching(/^Upgraded the format of the store\.\n(?:Built .*\n){8}Read \d+ entities/),

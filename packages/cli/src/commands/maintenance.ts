@@ -45,9 +45,12 @@ export function maintenanceCommands(program: Command): void {
 function migrate({ namespace: namespaces, dryRun, verify, prune, ...flags }: Flags): Promise<void> {
   if (prune && flags.kinds === undefined) throw badInput('--prune needs --kinds, which tells it what to keep.')
   return withStore(flags, 'existing', async (store, kinds, adapter) => {
-    let formatUpgraded = !dryRun && (await hasEarlierFormat(adapter))
-    if (formatUpgraded)
-      warn('Upgrading the format of the store. On Redis and MongoDB that may start with a wait of a minute.')
+    let formatUpgraded = await hasEarlierFormat(adapter)
+    if (formatUpgraded && dryRun)
+      throw badInput(
+        'The store has the format of an earlier release, and that upgrade has no dry run. Try it on a restored backup.',
+      )
+    if (formatUpgraded) warn('Upgrading the format of the store. That may start with a wait of a minute.')
     const progress = progressMeter()
     let steps = 0
     let shown = 0
@@ -77,7 +80,7 @@ function migrate({ namespace: namespaces, dryRun, verify, prune, ...flags }: Fla
     else for (const line of summary(result, formatUpgraded, dryRun === true)) await print(line)
     if (dryRun) warn('Nothing was changed.')
     if (formatUpgraded && kinds.length === 0)
-      warn('If your kinds declare more than indexes that list properties, run: keytree migrate --kinds FILE')
+      warn('No constraint or expiry holds until you run: keytree migrate --kinds FILE')
     if (shown === 0) return
     const found = `${shown === MAX_VIOLATIONS ? 'at least ' : ''}${several(shown, 'violation')}`
     notDone(`Found ${found}. Mend those entities, and migrate again.`)

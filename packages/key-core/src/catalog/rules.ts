@@ -20,10 +20,10 @@ export interface Rule {
   /** Whether the store can work its entries out. It cannot where it lacks a function, a codec or an upgrade. */
   readonly isKnown: boolean
   /**
-   * Set for a unique list of an earlier definition, whose upgrade the store lacks. Its writes are pending, and also claim
-   * the values as it sees them, so that two versions in a deploy cannot race to one value.
+   * Set for a list that is more than an index, where the store lacks only the codec or the upgrade. Its writes are pending,
+   * and meanwhile keep the rule for values as they are written, since few upgrades change a property that a rule lists.
    */
-  readonly isClaimedAnyway: boolean
+  readonly isKeptAsWritten: boolean
 }
 
 /** What says when an entity expires. */
@@ -61,9 +61,9 @@ export class KindRules {
       const declared = own.get(signatureOf(read))
       const seesValues = read.transforms === undefined || read.transforms === definition?.transforms
       const isKnown = declared !== undefined || (read.list !== undefined && seesValues)
-      const isClaimedAnyway = !isKnown && each.type === 'unique' && !!read.list && this.#isLaterThan(read.transforms!)
+      const isKeptAsWritten = !isKnown && read.list !== undefined && read.type !== 'indexes'
       const isOwn = declared !== undefined
-      return { of: this, stored: each, declaration: declared ?? read, isOwn, isKnown, isClaimedAnyway }
+      return { of: this, stored: each, declaration: declared ?? read, isOwn, isKnown, isKeptAsWritten }
     })
     this.indexed = this.all.filter((rule) => !rule.stored.isNative)
     const declaration = definition?.declarations.find(isExpiry)
@@ -81,12 +81,6 @@ export class KindRules {
 
   ruleFor(declaration: Declaration): Rule | undefined {
     return this.all.find((rule) => rule.declaration === declaration)
-  }
-
-  /** The name of some transforms ends in the version of their definition. */
-  #isLaterThan(transforms: string): boolean {
-    if (!this.definition) return false
-    return this.age !== 'earlier' || this.definition.version > Number(transforms.split(' ').at(-1))
   }
 }
 

@@ -104,8 +104,10 @@ export class Serializer {
       const { transforms } = declaration
       try {
         if (!decoded || decoded.transforms !== transforms) {
-          const definition = transforms === undefined ? undefined : this.#catalog.listed.get(key.kind)
-          decoded = { transforms, value: this.#decode(key, data, definition, false) }
+          const own = transforms === undefined ? undefined : this.#catalog.listed.get(key.kind)
+          // Another definition would not run this one's upgrade.
+          const steps = own?.transforms === transforms ? own : { codec: own?.codec, upgrade: undefined }
+          decoded = { transforms, value: this.#decode(key, data, steps, false) }
         }
       } catch (error) {
         onFailure(error as KeytreeError, declaration)
@@ -157,7 +159,12 @@ export class Serializer {
     return this.#catalog.listed.size === 0 ? undefined : this.#catalog.listed.get(key.kind)
   }
 
-  #decode(key: Key, data: unknown, definition: Definition | undefined, isRelative: boolean): unknown {
+  #decode(
+    key: Key,
+    data: unknown,
+    definition: Pick<Definition, 'codec' | 'upgrade'> | undefined,
+    isRelative: boolean,
+  ): unknown {
     let stage = ''
     try {
       const whole = this.#backend.adapter.decode(data)
@@ -182,9 +189,12 @@ export class Serializer {
     } catch (cause) {
       throw new KeytreeError('INVALID_VALUE', `Cannot store ${key}: its codec failed: ${messageOf(cause)}`, { cause })
     }
-    const checked = this.#checker.check(key, storable)
+    const { adapter } = this.#backend
+    let data = adapter.encode(this.#checker.check(key, storable))
+    // The backend's own indexes see a value as it is stored, and queries must see it as it is read.
+    if (adapter.datastore && definition?.upgrade && !definition.codec)
+      data = adapter.encode(this.#checker.check(key, this.#decode(key, data, definition, this.isRelative)))
     const { size } = this.#checker
-    const data = this.#backend.adapter.encode(checked)
     return { key, data, size, tuples: key.isComplete ? this.#ownTuples(key, data) : undefined }
   }
 

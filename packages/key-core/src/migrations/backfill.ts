@@ -65,7 +65,9 @@ export async function fill(
 ): Promise<Filled> {
   const indexes = indexesOf(rules)
   const findings: Finding[] = []
-  const onViolation = (finding: Finding) => void (indexes.includes(finding.index) && findings.push(finding))
+  // The write of an upgraded value works the entity out for the store's other rules too.
+  const judged = indexesOf([...rules, ...(rules[0]?.of.indexed.filter(({ isOwn }) => isOwn) ?? [])])
+  const onViolation = (finding: Finding) => void (judged.includes(finding.index) && findings.push(finding))
   const upgrade = rules.find(({ stored }) => stored.type === 'upgrade')?.stored.index
   const upgraded = new KeySet()
   if (upgrade !== undefined) {

@@ -104,6 +104,8 @@ class MigrationRun {
     const { verify, dryRun, namespaces: given } = this.#options
     const isDue = ({ stored }: Rule, namespace?: string) => {
       const state = namespace === undefined ? stored.state : stateIn(stored, namespace)
+      // A dry run cannot work pending entities out, and so must look at all that they might clash with.
+      if (dryRun && stored.pendingSince !== undefined) return true
       return verify || state === 'building' || (state === 'violated' && definition !== undefined)
     }
     const wanted = indexed.filter((rule) => (definition ? rule.isOwn : rule.isKnown))

@@ -24,9 +24,9 @@ export async function* fillPending(
   for await (const reads of ownersIn(services, pendingRange(rule, namespace), call)) {
     const filled = await fill(services, [rule], reads, call, false)
     const verdicts: Verdicts = new Map()
-    judge(verdicts, [rule], filled.findings)
-    const state = verdicts.get(rule.stored.index)
-    if (state) await changeCatalog(services.backend, (catalog) => markFlawed(catalog, rule.stored.index, state), call)
+    judge(verdicts, rule.of.indexed, filled.findings)
+    for (const [index, state] of verdicts)
+      await changeCatalog(services.backend, (catalog) => markFlawed(catalog, index, state), call)
     yield { ...filled, count: reads.length, last: reads.at(-1)!.key }
   }
 }

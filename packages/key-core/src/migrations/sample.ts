@@ -54,7 +54,7 @@ async function withStrayEntries(services: Services, rule: Rule, namespace: strin
   const ends = await Promise.all(
     [false, true].map((reverse) => services.backend.scanIndex({ ...whole, reverse }, ENTRIES, true, call)),
   )
-  return ends
+  const strays = ends
     .flatMap(({ rows }) => rows)
     .filter(
       ({ name, key, row }) =>
@@ -63,7 +63,19 @@ async function withStrayEntries(services: Services, rule: Rule, namespace: strin
           (fields) => fieldsOf(entryOf(rule, key, { fields }).name) !== fieldsOf(name),
         ),
     )
-    .map(({ key }) => key)
+  const keys: Key[] = []
+  // A pending entity has the entries that its writer saw. They go with its mark, which another store may just have removed.
+  for (const { name, key } of strays) {
+    const has = (start: string) => hasEntry(services, rule, key, start, call)
+    if (!(await has(pendingEntryOf(rule, key).name)) && (await has(name))) keys.push(key)
+  }
+  return keys
+}
+
+/** An entry's name may go on with marks. */
+async function hasEntry({ backend }: Services, rule: Rule, key: Key, start: string, call: Call): Promise<boolean> {
+  const range = { ...wholeIndex(key.namespace, key.kind, rule.stored.index), start, end: `${start}!` }
+  return (await backend.scanIndex(range, 1, false, call)).rows[0]?.key.equals(key) === true
 }
 
 /** Whether an entity gives an entry that it does not have. One that is written meanwhile shows nothing. */
@@ -71,15 +83,9 @@ async function lacksEntry(services: Services, rule: Rule, key: Key, row: Row, ca
   const { backend } = services
   const [fields] = fieldsGiven(services, rule, key, row) ?? []
   if (fields === undefined) return false
-  const whole = wholeIndex(key.namespace, key.kind, rule.stored.index)
-  // An entry's name may go on with marks.
-  const named = (name: string) => ({ start: name, end: `${name}!` })
-  const places = [named(entryOf(rule, key, { fields }).name), named(pendingEntryOf(rule, key).name)]
-  if (rule.stored.type === 'unique') places.unshift(named(namesWith(fields).start))
-  for (const place of places) {
-    const { rows } = await backend.scanIndex({ ...whole, ...place }, 1, false, call)
-    if (rows[0]?.key.equals(key)) return false
-  }
+  const names = [entryOf(rule, key, { fields }).name, pendingEntryOf(rule, key).name]
+  if (rule.stored.type === 'unique') names.unshift(namesWith(fields).start)
+  for (const name of names) if (await hasEntry(services, rule, key, name, call)) return false
   const [now] = await backend.read([key], call)
   return now?.version === row.version
 }

@@ -19,6 +19,10 @@ export async function sweep(
   const mortal = backend.catalog.kinds.filter(({ expiry }) => expiry?.isKnown)
   const runner = { reader: backend, backend, serializer, registrar, call, sweep: { onUnreadable: passOver } }
   let count = 0
+  for (const { kind } of backend.catalog.kinds.filter(({ expiry }) => expiry?.isKnown === false)) {
+    const cure = "List the kind in createStore's kinds, or give the command --kinds"
+    backend.warnOnce(`unswept kind ${kind}`, `${kind} is not swept without its newest codec or upgrade. ${cure}.`)
+  }
 
   /** One entity that cannot be swept must not keep all later ones from it. */
   function passOver(key: Key, error: unknown): void {

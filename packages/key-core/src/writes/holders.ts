@@ -50,7 +50,7 @@ export async function workOutPending(
   for (const rule of rules) {
     for (const namespace of rule.isKnown && rule.stored.pendingSince !== undefined ? namespaces : []) {
       if (await draft.services.registrar.workOutPending(rule, namespace, DETACHED)) continue
-      // A later definition has claimed these values as it saw them, and its migration must not lock this one out.
+      // The others have claimed these values as they wrote them, and a migration must not lock an earlier definition out.
       const { type, list, isSettled } = rule.stored
       if (rule.of.age === 'earlier' && type === 'unique' && list && !isSettled) continue
       throw unbuilt(nameOfRule(rule), rule.declaration.name)

@@ -37,7 +37,7 @@ export class IndexedWrite {
     this.indexes = backfill && [...backfill.indexes]
     if (data === undefined) return
     const wanted = backfill ? rules.indexed.filter((rule) => isBackfilled(rule, backfill)) : rules.indexed
-    const isDerived = (rule: Rule) => (backfill ? rule.isKnown : rule.isClaimedAnyway || (rule.isKnown && !rule.isOwn))
+    const isDerived = (rule: Rule) => (backfill ? rule.isKnown : rule.isKeptAsWritten || (rule.isKnown && !rule.isOwn))
     const underived = wanted.filter(isDerived).map((rule) => rule.declaration)
     const ruleOf = (declaration: Tuple['declaration']) => wanted.find((rule) => rule.declaration === declaration)
     const onFailure: OnFailure = (error, declaration) => this.#noteFailure(ruleOf(declaration)!, error)
@@ -50,8 +50,7 @@ export class IndexedWrite {
       this.entries.push(pendingEntryOf(rule, key))
       if (this.indexes && !this.indexes.includes(rule.stored.index)) this.indexes.push(rule.stored.index)
     }
-    if (backfill || rules.expiry?.isKnown === false)
-      this.expires = serializer.expiryOf(key, backfill ? previous! : mutation)
+    if (backfill) this.expires = serializer.expiryOf(key, previous!)
   }
 
   tolerate({ stored }: Rule, error: KeytreeError): void {

@@ -47,10 +47,8 @@ export function unbuilt(label: string, constraint: string): KeytreeError {
 function noteOn(rule: Rule): string {
   const { definition, age, kind } = rule.of
   if (rule.isOwn || !definition) return ''
-  const prune = 'store.migrate({ prune: true })'
-  if (age !== 'earlier')
-    return ` This store no longer declares ${nameOfRule(rule)}, which holds until it is pruned. To drop it, run ${prune}.`
-  return ` This store has an earlier definition of ${kind}, without ${nameOfRule(rule)}. To go back to it for good, raise its version and run ${prune}.`
+  if (age === 'earlier') return ` A newer definition of ${kind} declares ${nameOfRule(rule)}.`
+  return ` This store no longer declares ${nameOfRule(rule)}, which holds until it is pruned. To drop it, run store.migrate({ prune: true }).`
 }
 
 /** An entity that cannot be read fails each declaration in the same way, and is reported once. */
