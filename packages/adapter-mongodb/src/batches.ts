@@ -73,7 +73,8 @@ export async function applyBatch(job: Job): Promise<'ok' | Refusal> {
     if (absent.length > 0) await noteByVersion(absent)
 
     let inserted = 0
-    if (puts.length >= MANY_PUTS) {
+    // To keep an order, `mongos` waits for one shard before it sends the next operation to another.
+    if (puts.length >= MANY_PUTS && job.connection.layout !== 'sharded') {
       const inserts = puts.map(({ document }) => ({ insertOne: { document } }))
       inserted = (await send(job, inserts, true)).rejections[0]?.index ?? puts.length
       note(puts.slice(0, inserted))
