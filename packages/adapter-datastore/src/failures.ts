@@ -27,7 +27,7 @@ type Status = (typeof STATUSES)[number]
 /** These come before any mutation is tried. */
 const REFUSALS: readonly Status[] = ['INVALID_ARGUMENT', 'PERMISSION_DENIED', 'UNAUTHENTICATED']
 /** These may come from one mutation, after others. */
-const FAILURES: readonly Status[] = ['ABORTED', 'NOT_FOUND', 'FAILED_PRECONDITION']
+const FAILURES: readonly Status[] = ['ABORTED', 'NOT_FOUND', 'ALREADY_EXISTS', 'FAILED_PRECONDITION']
 /** Google advises against repeating a call that got one of these, until someone has removed the cause. */
 const LASTING: readonly Status[] = ['PERMISSION_DENIED', 'UNAUTHENTICATED', 'NOT_FOUND', 'FAILED_PRECONDITION']
 /** What versions of Google's client call a failure of their own. The last comes once they have tired of repeating it. */

@@ -24,6 +24,17 @@ describeOn('datastore', () => {
     expect([await store.getMany([KEY, OTHER]), await store.count({ kind: 'Note' })]).toEqual([[{ n: 3 }, { n: 2 }], 2])
   })
 
+  test('an insert that is refused leaves no lease for a migration to wait for', async () => {
+    const { store, client, project } = setUp()
+    await store.put(KEY, 1)
+    await expect(store.insert(KEY, 2)).rejects.toMatchObject({ code: 'ALREADY_EXISTS' })
+    await store.close()
+    const [{ batch }] = await client.runQuery({ projectId: project, query: { kind: [{ name: '_keytree' }] } })
+    const roots = batch.entityResults.map(({ entity }) => entity.key.path[0].name)
+    expect(roots).toContain('catalog')
+    expect(roots).not.toContain('leases')
+  })
+
   test('a commit carries its own versions only to a server that has shown it would refuse all of it', async () => {
     const { store, client } = setUp()
     // The first write of a kind also changes the catalog.

@@ -64,10 +64,11 @@ async function withStrayEntries(services: Services, rule: Rule, namespace: strin
         ),
     )
   const keys: Key[] = []
-  // A pending entity has the entries that its writer saw. They go with its mark, which another store may just have removed.
-  for (const { name, key } of strays) {
+  // A pending entity has the entries that its writer saw, and a backend may read an entry and its entity at two moments.
+  for (const { name, key, row } of strays) {
     const has = (start: string) => hasEntry(services, rule, key, start, call)
-    if (!(await has(pendingEntryOf(rule, key).name)) && (await has(name))) keys.push(key)
+    if ((await has(pendingEntryOf(rule, key).name)) || !(await has(name))) continue
+    if (await isUnchanged(services, key, row!, call)) keys.push(key)
   }
   return keys
 }
@@ -80,14 +81,18 @@ async function hasEntry({ backend }: Services, rule: Rule, key: Key, start: stri
 
 /** Whether an entity gives an entry that it does not have. One that is written meanwhile shows nothing. */
 async function lacksEntry(services: Services, rule: Rule, key: Key, row: Row, call: Call): Promise<boolean> {
-  const { backend } = services
   const [fields] = fieldsGiven(services, rule, key, row) ?? []
   if (fields === undefined) return false
-  const names = [entryOf(rule, key, { fields }).name, pendingEntryOf(rule, key).name]
-  if (rule.stored.type === 'unique') names.unshift(namesWith(fields).start)
-  for (const name of names) if (await hasEntry(services, rule, key, name, call)) return false
-  const [now] = await backend.read([key], call)
-  return now?.version === row.version
+  // The mark comes first, since another store may exchange it for the entries meanwhile.
+  const claim = rule.stored.type === 'unique' ? [namesWith(fields).start] : []
+  for (const name of [pendingEntryOf(rule, key).name, ...claim, entryOf(rule, key, { fields }).name]) {
+    if (await hasEntry(services, rule, key, name, call)) return false
+  }
+  return isUnchanged(services, key, row, call)
+}
+
+async function isUnchanged({ backend }: Services, key: Key, { version }: Row, call: Call): Promise<boolean> {
+  return (await backend.read([key], call))[0]?.version === version
 }
 
 /** `undefined` if the declaration fails on the value, which is a violation and no sign of a change. */
