@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 import { copy, diff, dump, kindsWithSchemas, load } from '../src/copy.js'
 import { createStore, Key, kind, memoryAdapter } from '../src/index.js'
 import { refusal } from './arbitraries.js'
+import { all } from './streams.js'
 
 const User = kind('User', {
   id: 'integer',
@@ -19,12 +20,6 @@ async function holding(entries, ...kinds) {
   await open(adapter, ...kinds).migrate()
   await open(adapter, ...kinds).putMany(entries)
   return adapter
-}
-
-async function all(items) {
-  const list = []
-  for await (const item of items) list.push(item)
-  return list
 }
 
 async function reported(run) {

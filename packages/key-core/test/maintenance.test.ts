@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { copy, dump, load } from '../src/copy.js'
 import { createStore, Key, kind, memoryAdapter } from '../src/index.js'
+import { all } from './streams.js'
 
 const user = (id) => Key.of('User', id)
 const users = (count) => Array.from({ length: count }, (_, i) => [user(i + 1), { email: `u${i + 1}`, tag: 'a' }])
@@ -24,12 +25,6 @@ async function holding(entries, ...kinds) {
   const adapter = memoryAdapter()
   await open(adapter, ...kinds).putMany(entries)
   return adapter
-}
-
-async function all(items) {
-  const list = []
-  for await (const item of items) list.push(item)
-  return list
 }
 
 function interrupt({ entities }) {

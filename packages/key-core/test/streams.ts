@@ -1,0 +1,5 @@
+export async function all(items) {
+  const list = []
+  for await (const item of items) list.push(item)
+  return list
+}
